@@ -81,6 +81,11 @@ struct States {
   std::vector<Wide> velocity;
 };
 
+/// Reasons not to trust a result: the bits of `Outcome::suspect`, with the result file's values.
+namespace suspect {
+inline constexpr std::int8_t energy = 1;  ///< Off by more than 1%, where it should be kept.
+}  // namespace suspect
+
 /// How one member ended.
 struct Outcome {
   Status status = Status::pending;
@@ -95,6 +100,7 @@ struct Outcome {
   double megno = 0;
   double lyapunov = 0;
   double least_separation = 0;  ///< Over the pairs that hold a massive body.
+  std::int8_t suspect = 0;      ///< Of the massive bodies.
 };
 
 /// How a batch ended. A body that did not stop alone has its member's status and time.
@@ -103,6 +109,7 @@ struct Outcomes {
   States final_state;
   std::vector<Status> body_status;  ///< (member, body)
   std::vector<double> body_final_time;
+  std::vector<std::int8_t> body_suspect = {};  ///< Of each massless body; empty for none.
 };
 
 }  // namespace kickdrift
