@@ -33,7 +33,7 @@ struct Shard {
 
 /// The root attributes of a result file.
 struct ResultHeader {
-  std::string version;
+  std::string version;  ///< Of every program that computed members, separated by "; ".
   std::string run_file;
   std::vector<InputFile> inputs;
   std::string backend;  ///< Every one that took part, separated by "; ", as in `device`.
@@ -60,6 +60,9 @@ struct ResultTotals {
   /// median is the upper of the middle two.
   double median_energy_error = std::numeric_limits<double>::quiet_NaN();
   double largest_energy_error = std::numeric_limits<double>::quiet_NaN();
+  std::uint64_t suspect = 0;         ///< Members with a bit set, in themselves or a massless body.
+  std::uint64_t suspect_bodies = 0;  ///< Massless ones, over all members.
+  std::int8_t suspect_bits = 0;      ///< Every bit that any of these has.
 
   std::uint64_t count(Status status) const {
     return status_counts.at(static_cast<int>(status) + 1);

@@ -6,6 +6,7 @@
 #include <cstdio>
 
 #include "kickdrift/error.hpp"
+#include "output/suspect_reasons.hpp"
 
 namespace kickdrift::cli {
 namespace {
@@ -71,6 +72,16 @@ void print_totals(const ResultTotals& totals) {
     }
   }
   print_field("outcomes", outcomes.empty() ? "none" : fmt::format("{}", fmt::join(outcomes, ", ")));
+  if (totals.suspect > 0) {
+    std::vector<std::string_view> reasons;
+    for (const SuspectReason& reason : suspect_reasons) {
+      if ((totals.suspect_bits & reason.mask) != 0) {
+        reasons.push_back(reason.name);
+      }
+    }
+    print_field("suspect",
+                fmt::format("{} ({})", with_commas(totals.suspect), fmt::join(reasons, ", ")));
+  }
   if (!std::isnan(totals.median_energy_error)) {
     print_field("energy error",
                 fmt::format("median {:.1e}, largest {:.1e}", totals.median_energy_error,
@@ -82,6 +93,7 @@ void add_totals(Json& json, const ResultTotals& totals) {
   for (std::size_t i = 0; i < status_names.size(); ++i) {
     json["status_counts"][std::string(status_names[i])] = totals.status_counts[i];
   }
+  json["suspect"] = totals.suspect;
   json["median_energy_error"] = totals.median_energy_error;
   json["largest_energy_error"] = totals.largest_energy_error;
 }

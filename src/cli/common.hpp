@@ -34,7 +34,7 @@ void print_note(std::string_view kind, std::string_view text);
 void print_field(std::string_view label, std::string_view value);
 void print_json(const Json& json);
 
-/// The outcomes and energy errors.
+/// The outcomes, suspect members and energy errors.
 void print_totals(const ResultTotals& totals);
 void add_totals(Json& json, const ResultTotals& totals);
 

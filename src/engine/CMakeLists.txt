@@ -4,7 +4,7 @@ find_package(ZLIB REQUIRED)
 kickdrift_library(engine
   SOURCES backend_choice.cpp changes.cpp cluster.cpp coordinator.cpp destination.cpp merge.cpp
           mpi_link.cpp piece.cpp piece_store.cpp pulse.cpp restorer.cpp run.cpp serial_queue.cpp
-          work_queue.cpp worker.cpp workspace.cpp
+          suspect_warning.cpp work_queue.cpp worker.cpp workspace.cpp
   PUBLIC kickdrift_output kickdrift_backends kickdrift_reference
   PRIVATE kickdrift_core kickdrift_input Threads::Threads ZLIB::ZLIB ${CMAKE_DL_LIBS})
 set_target_properties(kickdrift_engine PROPERTIES UNITY_BUILD_BATCH_SIZE 0)

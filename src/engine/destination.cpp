@@ -6,7 +6,8 @@
 
 #include "core/quad.hpp"
 #include "engine/changes.hpp"
-#include "output/result_reader.hpp"
+#include "output/older_results.hpp"
+#include "output/result_copy.hpp"
 
 namespace kickdrift {
 namespace {
@@ -61,16 +62,34 @@ std::string_view extension_obstacle(const ResultHeader& stored, const SweepPlan&
   return {};
 }
 
+/// Goes on with the unfinished `file`, which `reader` has open.
+Destination assess_unfinished(Opening opening, const std::filesystem::path& output,
+                              const std::filesystem::path& file, const ResultReader& reader,
+                              const SweepPlan& plan) {
+  const Shard shard = reader.header().shard;
+  const Layout layout = layout_for(plan, shard);
+  const bool outdated =
+      is_from_another_version(reader) &&
+      std::any_of(layout.columns.begin(), layout.columns.end(), [&](const Column& column) {
+        const Column* stored = reader.counterpart(column);
+        return stored == nullptr || stored->name != column.name;
+      });
+  if (outdated) {
+    require_space(output, result_bytes(plan, shard));
+  }
+  return {opening, file, reader.header().run_id, pending_rows(reader), outdated};
+}
+
 Destination assess_extension(const std::filesystem::path& output, const ResultHeader& stored,
                              const SweepPlan& plan, Shard shard) {
   const std::filesystem::path file = Workspace::extension_of(output);
   if (file_exists(file)) {
     const ResultReader earlier(file);
     if (earlier.header().run_id == stored.run_id && changes_since(earlier, plan, shard).empty()) {
-      return {Opening::resume_extension, file, stored.run_id, pending_rows(earlier)};
+      return assess_unfinished(Opening::resume_extension, output, file, earlier, plan);
     }
   }
-  require_space(output, layout_for(plan, shard));
+  require_space(output, result_bytes(plan, shard));
   return {Opening::begin_extension, file, stored.run_id, {{0, shard.size(plan.members)}}};
 }
 
@@ -80,8 +99,8 @@ Destination assess_resumption(const std::filesystem::path& output, const SweepPl
   const ResultHeader& stored = reader.header();
   const std::vector<Change> changes = changes_since(reader, plan, shard);
   if (changes.empty()) {
-    return {stored.complete ? Opening::nothing_to_do : Opening::resume, output, stored.run_id,
-            pending_rows(reader)};
+    return stored.complete ? Destination{Opening::nothing_to_do, output, stored.run_id, {}}
+                           : assess_unfinished(Opening::resume, output, output, reader, plan);
   }
   std::string_view remedy = "Undo the change, or start again with --overwrite or another output";
   if (changes.size() == 1 && changes[0].key == "integrate.t_end") {
@@ -132,10 +151,9 @@ void refuse_existing(const std::filesystem::path& output, std::string_view remed
   }
 }
 
-void require_space(const std::filesystem::path& output, const Layout& layout) {
-  constexpr double structure_bytes = 64e3;
-  constexpr double bytes_per_name = 48;
-  const double needed = layout.bytes() + structure_bytes + bytes_per_name * layout.bodies;
+void require_space(const std::filesystem::path& output, double bytes) {
+  constexpr double spare_bytes = 64e3;
+  const double needed = bytes + spare_bytes;
   const double available = free_bytes(output.has_parent_path() ? output.parent_path() : ".");
   if (needed > available) {
     throw InputError(fmt::format(
@@ -154,21 +172,19 @@ Destination assess_output(const std::filesystem::path& output, const SweepPlan& 
     refuse_existing(
         output, "Use --resume to go on with it, --overwrite to replace it, or -o for another name");
   }
-  const Layout layout = layout_for(plan, options.shard);
-  require_space(output, layout);
-  return {Opening::create, output, run_id_of(plan, options.shard), {{0, layout.rows}}};
+  require_space(output, result_bytes(plan, options.shard));
+  return {Opening::create,
+          output,
+          run_id_of(plan, options.shard),
+          {{0, options.shard.size(plan.members)}}};
 }
 
 bool create_destination(const Destination& destination, const Workspace& workspace,
                         const SweepPlan& plan, const ResultHeader& header,
                         const std::function<bool()>& cancel) {
   const Layout layout = layout_for(plan, header.shard);
-  Coordinates coordinates{plan.body_names, {}, plan.axes};
-  if (plan.output.elements) {
-    coordinates.primaries = plan.primaries;
-  }
   const TemporaryFile draft(workspace.draft());
-  create_result(draft.path(), header, layout, coordinates);
+  create_result(draft.path(), header, layout, coordinates_of(plan));
   const ResultWriter writer(draft.path(), layout);
   writer.write_scales(header.shard, [&](std::uint64_t i) { return snapshot_time(plan, i).hi; });
   if (!writer.mark_pending(cancel)) {
@@ -180,6 +196,25 @@ bool create_destination(const Destination& destination, const Workspace& workspa
   }
   replace_file(draft.path(), destination.file);
   return true;
+}
+
+bool update_destination(const Destination& destination, const Workspace& workspace,
+                        const SweepPlan& plan, const std::function<bool()>& cancel) {
+  const ResultReader stored(destination.file);
+  ResultHeader header = stored.header();
+  header.version = join_distinct(header.version, version());
+  const Layout layout = layout_for(plan, header.shard);
+  const TemporaryFile draft(workspace.draft());
+  if (!copy_result({&destination.file, 1}, draft.path(), header, with_other_columns(layout, stored),
+                   cancel)) {
+    return false;
+  }
+  replace_file(draft.path(), destination.file);
+  return true;
+}
+
+double result_bytes(const SweepPlan& plan, Shard shard) {
+  return result_bytes(header_for(plan, shard), layout_for(plan, shard), coordinates_of(plan));
 }
 
 bool state_serves_extension(const SweepPlan& plan) {

@@ -26,6 +26,7 @@ struct Destination {
   std::filesystem::path file;  ///< The one to fill in: the output, or its extension.
   std::uint64_t run_id = 0;
   std::vector<Rows> pending;
+  bool outdated = false;  ///< An earlier version wrote it, with other datasets.
 
   bool is_new() const { return opening == Opening::create || opening == Opening::begin_extension; }
   bool extends() const {
@@ -39,7 +40,7 @@ std::filesystem::path resolve_output(const std::filesystem::path& output);
 
 /// These throw InputError.
 void refuse_existing(const std::filesystem::path& output, std::string_view remedy);
-void require_space(const std::filesystem::path& output, const Layout& layout);
+void require_space(const std::filesystem::path& output, double bytes);
 
 /// Changes nothing. Throws InputError if the run must not go ahead.
 Destination assess_output(const std::filesystem::path& output, const SweepPlan& plan,
@@ -49,6 +50,13 @@ Destination assess_output(const std::filesystem::path& output, const SweepPlan& 
 bool create_destination(const Destination& destination, const Workspace& workspace,
                         const SweepPlan& plan, const ResultHeader& header,
                         const std::function<bool()>& cancel);
+
+/// Replaces an outdated file by a copy with this version's datasets. False if cancelled.
+bool update_destination(const Destination& destination, const Workspace& workspace,
+                        const SweepPlan& plan, const std::function<bool()>& cancel);
+
+/// About how large the result will be.
+double result_bytes(const SweepPlan& plan, Shard shard);
 
 /// Whether a later run with a raised `t_end` could go on from this one's final state.
 bool state_serves_extension(const SweepPlan& plan);

@@ -1,23 +1,23 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cstring>
 #include <map>
 
 #include "engine/changes.hpp"
 #include "engine/destination.hpp"
 #include "kickdrift/run.hpp"
-#include "output/result_reader.hpp"
+#include "output/older_results.hpp"
+#include "output/result_copy.hpp"
 
 namespace kickdrift {
 namespace {
 
-/// Parts by shard index. They are opened one at a time, since a job array can have thousands.
+/// By shard index.
 using Parts = std::map<std::uint64_t, std::filesystem::path>;
 
 /// Why a part cannot be joined to the first one; empty if it can.
 std::string difference(const ResultReader& first, const std::vector<Axis>& first_axes,
-                       const ResultReader& part) {
+                       const Layout& whole, const ResultReader& part) {
   std::vector<Change> changes = changes_between(first.header(), part.header());
   compare_axis_order(first_axes, part.axes(), changes);
   if (!changes.empty()) {
@@ -27,12 +27,12 @@ std::string difference(const ResultReader& first, const std::vector<Axis>& first
     return fmt::format("it is one of {} shards, not of {}", part.header().shard.count,
                        first.header().shard.count);
   }
-  const Layout& a = first.layout();
-  const Layout& b = part.layout();
-  const bool alike =
-      part.header().sweep_members == first.header().sweep_members && a.bodies == b.bodies &&
-      a.snapshots == b.snapshots &&
-      std::is_permutation(a.columns.begin(), a.columns.end(), b.columns.begin(), b.columns.end());
+  const Layout& own = part.layout();
+  const std::size_t lacking = lacking_columns(part, whole).size();
+  const bool alike = part.header().sweep_members == first.header().sweep_members &&
+                     own.bodies == whole.bodies && own.snapshots == whole.snapshots &&
+                     own.columns.size() + lacking == whole.columns.size() &&
+                     (lacking == 0 || is_from_another_version(part));
   return alike ? "" : "it has other datasets";
 }
 
@@ -51,14 +51,16 @@ void require_all(const Parts& parts, std::uint64_t count) {
   }
 }
 
-/// Checks the parts against the first, and adds their hardware to `header`.
-Parts sort_parts(const std::vector<std::filesystem::path>& files, const ResultReader& first,
-                 const std::vector<Axis>& axes, ResultHeader& header) {
+/// Checks the parts against the first, and adds their hardware and versions to `header`.
+std::vector<std::filesystem::path> sort_parts(const std::vector<std::filesystem::path>& files,
+                                              const ResultReader& first,
+                                              const std::vector<Axis>& axes, const Layout& layout,
+                                              ResultHeader& header) {
   Parts parts;
   for (const std::filesystem::path& file : files) {
     const ResultReader part(file);
     const Shard shard = part.header().shard;
-    if (const std::string reason = difference(first, axes, part); !reason.empty()) {
+    if (const std::string reason = difference(first, axes, layout, part); !reason.empty()) {
       throw InputError(fmt::format("{} is not from the same sweep as {}: {}", file.string(),
                                    files.front().string(), reason));
     }
@@ -71,64 +73,28 @@ Parts sort_parts(const std::vector<std::filesystem::path>& files, const ResultRe
                                    shard.index, shard.count, earlier->second.string(),
                                    file.string()));
     }
+    header.version = join_distinct(header.version, part.header().version);
     header.backend = join_distinct(header.backend, part.header().backend);
     header.device = join_distinct(header.device, part.header().device);
   }
   require_all(parts, first.header().shard.count);
-  return parts;
+  std::vector<std::filesystem::path> sorted;
+  sorted.reserve(parts.size());
+  for (const auto& [index, file] : parts) {
+    sorted.push_back(file);
+  }
+  return sorted;
 }
 
-/// Puts a part's members among `merged`, whose blocks start at a multiple of the shard count.
-void interleave(const std::filesystem::path& file, const Layout& layout,
-                std::vector<Block>& merged) {
-  const ResultReader part(file);
-  const Shard shard = part.header().shard;
-  for (Block& block : merged) {
-    const Column& column = part.column(block.column);
-    const std::size_t width = layout.row_bytes(column);
-    const std::uint64_t rows = shard.size(block.bytes.size() / width);
-    const Block source = part.read(column, block.snapshot, block.first_row / shard.count, rows);
-    for (std::uint64_t row = 0; row < rows; ++row) {
-      std::memcpy(&block.bytes[shard.member(row) * width], &source.bytes[row * width], width);
+/// That of the part with the most datasets, since an earlier version writes fewer.
+Layout fullest_layout(const std::vector<std::filesystem::path>& files) {
+  Layout fullest;
+  for (const std::filesystem::path& file : files) {
+    if (const ResultReader part(file); part.layout().columns.size() > fullest.columns.size()) {
+      fullest = part.layout();
     }
   }
-}
-
-bool copy_columns(const Parts& parts, const ResultWriter& writer,
-                  const std::function<bool()>& cancel) {
-  constexpr std::size_t bytes_per_pass = 64 << 20;
-  const Layout& layout = writer.layout();
-  std::vector<Block> blocks;
-  std::size_t bytes = 0;
-  const auto flush = [&] {
-    for (const auto& part : parts) {
-      if (cancel && cancel()) {
-        return false;
-      }
-      interleave(part.second, layout, blocks);
-    }
-    for (const Block& block : blocks) {
-      writer.write(block);
-    }
-    blocks.clear();
-    bytes = 0;
-    return true;
-  };
-  for (const Column& column : layout.columns) {
-    const std::size_t width = layout.row_bytes(column);
-    const std::uint64_t chunk = parts.size() * (1 + bytes_per_pass / (width * parts.size()));
-    for (std::uint64_t time = 0; time < layout.times(column); ++time) {
-      for (std::uint64_t first = 0; first < layout.rows; first += chunk) {
-        const std::size_t size = std::min(chunk, layout.rows - first) * width;
-        blocks.push_back({column.name, time, first, Bytes(size)});
-        bytes += size + sizeof(Block);
-        if (bytes >= bytes_per_pass && !flush()) {
-          return false;
-        }
-      }
-    }
-  }
-  return flush();
+  return fullest;
 }
 
 }  // namespace
@@ -155,24 +121,19 @@ bool merge(const std::vector<std::filesystem::path>& parts, const std::filesyste
   const ResultReader first(parts.front());
   const std::vector<Axis> axes = first.axes();
   ResultHeader header = first.header();
-  const Parts sorted = sort_parts(parts, first, axes, header);
+  Layout layout = fullest_layout(parts);
+  const auto sorted = sort_parts(parts, first, axes, layout, header);
   header.shard = {};
   header.run_id = checksum_of(encode(header.run_id));  // No part's checkpoints fit the whole.
-  Layout layout = first.layout();
   layout.rows = header.sweep_members;
-  require_space(target, layout);
+  require_space(target, result_bytes(header, layout, {first.bodies(), first.primaries(), axes}));
 
   const Workspace workspace(target);
   check_target();
   const TemporaryFile draft(workspace.draft());
-  create_result(draft.path(), header, layout, {first.bodies(), first.primaries(), axes});
-  const ResultWriter writer(draft.path(), layout);
-  const std::vector<double> times = first.times();
-  writer.write_scales(header.shard, [&](std::uint64_t i) { return times.at(i); });
-  if (!copy_columns(sorted, writer, cancel)) {
+  if (!copy_result(sorted, draft.path(), header, layout, cancel)) {
     return false;
   }
-  writer.sync();
   workspace.forget();
   replace_file(draft.path(), target);
   return true;

@@ -11,6 +11,7 @@
 #include "engine/coordinator.hpp"
 #include "engine/destination.hpp"
 #include "engine/mpi_link.hpp"
+#include "engine/suspect_warning.hpp"
 #include "engine/worker.hpp"
 #include "output/result_reader.hpp"
 
@@ -46,8 +47,13 @@ RunPreview outline(const SweepPlan& plan, const RunOptions& options, const Backe
     warn(options, warning);
   }
   const Layout layout = layout_for(plan, options.shard);
-  RunPreview preview{
-      hardware.backend, hardware.device, choice.reason, layout.rows, layout.bytes(), {}, {}};
+  RunPreview preview{hardware.backend,
+                     hardware.device,
+                     choice.reason,
+                     layout.rows,
+                     result_bytes(plan, options.shard),
+                     {},
+                     {}};
   for (const Column& column : layout.columns) {
     preview.datasets.push_back(column.name);
     if (!column.key.empty() && column.key != column.name) {
@@ -94,9 +100,12 @@ class Leader {
       summary_.totals.status_counts[0] = summary_.members;
       return summary_;
     }
-    fill(destination, workspace);
+    if (!destination.outdated ||
+        update_destination(destination, workspace, plan_, options_.cancel)) {
+      fill(destination, workspace);
+    }
     if (!summary_.complete) {
-      summary_.totals = count_statuses(ResultReader(destination.file));
+      summary_.totals = count_outcomes(ResultReader(destination.file));
       return summary_;
     }
     if (destination.extends()) {
@@ -249,7 +258,9 @@ RunSummary run(const Sweep& sweep, const RunOptions& options) {
     summary.rank = link->rank;
     return summary;
   }
-  return Leader(sweep, options, link.get()).run();
+  RunSummary summary = Leader(sweep, options, link.get()).run();
+  warn(options, suspect_warning(sweep.plan(), summary.totals));
+  return summary;
 }
 
 RunPreview preview(const Sweep& sweep, const RunOptions& options) {

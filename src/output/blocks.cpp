@@ -174,8 +174,12 @@ std::vector<Block> BatchColumns::final(const Outcomes& outcomes) const {
   if (plan.problem.least_separation) {
     list.add("least_separation", members, &Outcome::least_separation);
   }
+  list.add("suspect", members, &Outcome::suspect);
   std::span<const double> times;
   if (plan.has_massless) {
+    list.generate("body_suspect", outcomes.body_status.size(), [&](std::size_t i) {
+      return outcomes.body_suspect.empty() ? std::int8_t{0} : outcomes.body_suspect[i];
+    });
     list.add("body_status", outcomes.body_status);
     list.add("body_final_time", outcomes.body_final_time);
     times = outcomes.body_final_time;

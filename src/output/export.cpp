@@ -69,7 +69,7 @@ std::string heading(const std::vector<Column>& columns, ExportRows rows) {
 void export_csv(const std::filesystem::path& file, std::ostream& table, ExportRows rows) {
   const ResultReader reader(file);
   const Layout& layout = reader.layout();
-  count_statuses(reader);  // Refuses an unknown status before any line is written.
+  count_outcomes(reader);  // Refuses an unknown status before any line is written.
   const bool per_body = rows == ExportRows::bodies;
   std::vector<Column> columns;
   std::copy_if(layout.columns.begin(), layout.columns.end(), std::back_inserter(columns),

@@ -121,16 +121,6 @@ std::vector<std::string> texts_of(const Handle& type, const Handle& space, const
   return texts;
 }
 
-/// An empty `extent` makes a scalar.
-void set(hid_t object, const char* name, hid_t type, const std::vector<hsize_t>& extent,
-         const void* values) {
-  const Handle attribute(
-      check(H5Aexists(object, name)) > 0
-          ? H5Aopen(object, name, H5P_DEFAULT)
-          : H5Acreate2(object, name, type, simple_space(extent), H5P_DEFAULT, H5P_DEFAULT));
-  check(H5Awrite(attribute, type, values));
-}
-
 template <class Value>
 Value get(hid_t object, const char* name, hid_t type) {
   const Handle attribute(H5Aopen(object, name, H5P_DEFAULT));
@@ -272,6 +262,15 @@ std::vector<std::string> read_texts(hid_t dataset) {
 hid_t native_type(ValueType type) {
   const std::array types = {H5T_NATIVE_INT8, H5T_NATIVE_INT32, H5T_NATIVE_INT64, H5T_NATIVE_DOUBLE};
   return types.at(static_cast<std::size_t>(type));
+}
+
+void set(hid_t object, const char* name, hid_t type, const std::vector<hsize_t>& extent,
+         const void* values) {
+  const Handle attribute(
+      check(H5Aexists(object, name)) > 0
+          ? H5Aopen(object, name, H5P_DEFAULT)
+          : H5Acreate2(object, name, type, simple_space(extent), H5P_DEFAULT, H5P_DEFAULT));
+  check(H5Awrite(attribute, type, values));
 }
 
 void set_text(hid_t object, const char* name, const std::string& text) {

@@ -66,7 +66,10 @@ std::vector<std::string> read_texts(hid_t dataset);
 
 hid_t native_type(ValueType type);
 
-/// These create the attribute, or overwrite one of the same type and size in place.
+/// These create the attribute, or overwrite one of the same type and size in place. An empty
+/// `extent` makes a scalar.
+void set(hid_t object, const char* name, hid_t type, const std::vector<hsize_t>& extent,
+         const void* values);
 void set_text(hid_t object, const char* name, const std::string& text);
 void set_texts(hid_t object, const char* name, std::span<const std::string> texts);
 void set_integer(hid_t object, const char* name, std::int64_t value);

@@ -1,9 +1,11 @@
 #include "output/layout.hpp"
 
 #include <fmt/core.h>
+#include <zlib.h>
 
 #include <algorithm>
-#include <set>
+#include <cstring>
+#include <limits>
 
 #include "core/quad.hpp"
 
@@ -70,6 +72,31 @@ void add_body_columns(const SweepPlan& plan, const UnitNames& units, std::vector
   }
 }
 
+void add_suspect_columns(const SweepPlan& plan, std::vector<Column>& columns) {
+  columns.push_back(
+      {"suspect", Shape::member, ValueType::int8, "reasons not to trust the member", "1"});
+  if (plan.has_massless) {
+    columns.push_back({"body_suspect", Shape::body, ValueType::int8,
+                       "reasons not to trust the massless body", "1"});
+  }
+}
+
+std::string within_name_limit(const std::string& name) {
+  constexpr std::size_t longest_name = 255;  // netCDF's, in bytes.
+  if (name.size() <= longest_name) {
+    return name;
+  }
+  const auto letter_start = [&](std::size_t at) {
+    while (at > 0 && (static_cast<unsigned char>(name[at]) & 0xc0) == 0x80) {
+      --at;
+    }
+    return at;
+  };
+  return fmt::format("{}~{:08x}~{}", name.substr(0, letter_start(200)),
+                     crc32_z(0, reinterpret_cast<const Bytef*>(name.data()), name.size()),
+                     name.substr(letter_start(name.size() - 32)));
+}
+
 /// Each varying value goes under its key, unless another dataset has that name.
 std::vector<Column> varying_columns(const SweepPlan& plan, const UnitNames& units,
                                     const std::vector<Column>& others) {
@@ -79,15 +106,12 @@ std::vector<Column> varying_columns(const SweepPlan& plan, const UnitNames& unit
     taken.insert(column.name);
   }
   for (const Axis& axis : plan.axes) {
-    taken.insert("sweep." + dataset_name(axis.key));
+    taken.insert(within_name_limit("sweep." + dataset_name(axis.key)));
   }
   std::vector<Column> columns;
   for (const std::string& key : plan.varying) {
-    std::string name = dataset_name(key);
-    while (!taken.insert(name).second) {
-      name.insert(0, "parameters.");
-    }
-    columns.push_back({name, Shape::member, ValueType::real, key, units_of_key(key, units), key});
+    columns.push_back({unused_name(dataset_name(key), "parameters.", taken), Shape::member,
+                       ValueType::real, key, units_of_key(key, units), key});
   }
   return columns;
 }
@@ -103,8 +127,7 @@ std::size_t Layout::row_values(const Column& column) const {
 }
 
 std::size_t Layout::row_bytes(const Column& column) const {
-  constexpr std::array<std::size_t, 4> sizes = {1, 4, 8, 8};
-  return row_values(column) * sizes.at(static_cast<std::size_t>(column.type));
+  return row_values(column) * size_of(column.type);
 }
 
 double Layout::bytes() const {
@@ -119,6 +142,17 @@ const Column* Layout::find(std::string_view name) const {
   const auto found = std::find_if(columns.begin(), columns.end(),
                                   [&](const Column& column) { return column.name == name; });
   return found == columns.end() ? nullptr : &*found;
+}
+
+std::vector<std::byte> blank_values(const Column& column, std::size_t count) {
+  // Integers of any width are -1 with all bits set.
+  std::vector<std::byte> bytes(count * size_of(column.type),
+                               column.holds_suspect_bits() ? std::byte{0} : std::byte{0xff});
+  constexpr double blank = std::numeric_limits<double>::quiet_NaN();
+  for (std::size_t i = 0; column.type == ValueType::real && i < count; ++i) {
+    std::memcpy(&bytes[i * sizeof(blank)], &blank, sizeof(blank));
+  }
+  return bytes;
 }
 
 UnitNames unit_names(std::string_view unit_system) {
@@ -170,11 +204,22 @@ std::string dataset_name(std::string_view key) {
   return name;
 }
 
+std::string unused_name(const std::string& name, std::string_view prefix,
+                        std::set<std::string>& taken) {
+  std::string chosen = within_name_limit(name);
+  while (!taken.insert(chosen).second) {
+    chosen = within_name_limit(chosen.insert(0, prefix));
+  }
+  return chosen;
+}
+
 Layout layout_for(const SweepPlan& plan, Shard shard) {
   const UnitNames units = unit_names(plan.units);
   std::vector<Column> fixed;
   add_member_columns(plan, units, fixed);
   add_body_columns(plan, units, fixed);
+  // Last, so that an exported table keeps the earlier columns in their places.
+  add_suspect_columns(plan, fixed);
   Layout layout{shard.size(plan.members), plan.problem.bodies, plan.output.snapshots,
                 varying_columns(plan, units, fixed)};
   layout.columns.insert(layout.columns.end(), fixed.begin(), fixed.end());

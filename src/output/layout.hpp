@@ -2,8 +2,10 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <set>
 #include <string>
 #include <string_view>
+#include <tuple>
 #include <vector>
 
 #include "kickdrift/result.hpp"
@@ -14,6 +16,10 @@ namespace kickdrift {
 inline constexpr int result_format_version = 1;
 
 enum class ValueType { int8, int32, int64, real };
+
+constexpr std::size_t size_of(ValueType type) {
+  return type == ValueType::int8 ? 1 : type == ValueType::int32 ? 4 : 8;
+}
 
 enum class Shape {
   member,
@@ -42,6 +48,13 @@ struct Column {
   bool holds_statuses() const {
     return type == ValueType::int8 && (name == "status" || name == "body_status");
   }
+  bool holds_suspect_bits() const {
+    return type == ValueType::int8 && (name == "suspect" || name == "body_suspect");
+  }
+
+  /// What it holds. A varying value is known by its key, since its name depends on the others'.
+  using Identity = std::tuple<std::string, std::string, Shape, ValueType>;
+  Identity identity() const { return {key, key.empty() ? name : "", shape, type}; }
 
   friend bool operator==(const Column&, const Column&) = default;
 };
@@ -72,6 +85,9 @@ struct Block {
   std::vector<std::byte> bytes;
 };
 
+/// `count` values that stand for none yet: NaN, -1, or no suspect bit.
+std::vector<std::byte> blank_values(const Column& column, std::size_t count);
+
 struct UnitNames {
   std::string length;
   std::string time;
@@ -85,6 +101,10 @@ UnitNames unit_names(std::string_view unit_system);
 std::string units_of_key(std::string_view key, const UnitNames& units);
 /// `key` with what HDF5 or netCDF would misread written as %XX.
 std::string dataset_name(std::string_view key);
+/// `name`, after `prefix` as often as it takes to be none of `taken`, which it then joins. One
+/// too long for netCDF has a checksum in place of its middle.
+std::string unused_name(const std::string& name, std::string_view prefix,
+                        std::set<std::string>& taken);
 
 /// The names of the elements, in the order of their columns.
 inline constexpr std::array<std::string_view, 6> element_names = {"a",    "e",    "inc",

@@ -154,6 +154,9 @@ ResultReader::ResultReader(std::filesystem::path path) : path_(std::move(path)) 
     layout_ = read_layout(source_->file);
     check_consistent(header_, layout_);
   });
+  for (const Column& column : layout_.columns) {
+    by_identity_.emplace(column.identity(), &column);
+  }
 }
 
 ResultReader::~ResultReader() = default;
@@ -206,6 +209,17 @@ const Column& ResultReader::column(const std::string& name) const {
     throw InputError(fmt::format("{} has no dataset '{}'", path_.string(), name));
   }
   return *column;
+}
+
+const Column* ResultReader::counterpart(const Column& wanted) const {
+  const Column* found = nullptr;
+  // A user's copy of a dataset has the original's key.
+  for (auto [entry, end] = by_identity_.equal_range(wanted.identity()); entry != end; ++entry) {
+    if (found == nullptr || entry->second->name == wanted.name) {
+      found = entry->second;
+    }
+  }
+  return found;
 }
 
 Block ResultReader::read(const Column& column, std::uint64_t snapshot, std::uint64_t first_row,

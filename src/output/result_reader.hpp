@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <memory>
 #include <span>
 #include <string>
@@ -27,6 +28,8 @@ class ResultReader {
 
   /// Throws if the file has no such column.
   const Column& column(const std::string& name) const;
+  /// The column that holds here what `wanted` holds in another file; null if there is none.
+  const Column* counterpart(const Column& wanted) const;
   Block read(const Column& column, std::uint64_t snapshot, std::uint64_t first_row,
              std::uint64_t rows) const;
 
@@ -40,6 +43,7 @@ class ResultReader {
   std::unique_ptr<Source> source_;
   ResultHeader header_;
   Layout layout_;
+  std::multimap<Column::Identity, const Column*> by_identity_;
 };
 
 /// `Value` must be the type of the block's column.
@@ -51,8 +55,8 @@ std::span<const Value> values_of(const Block& block) {
 /// Rows to read at a time when going through a column of one value per member.
 inline constexpr std::uint64_t rows_per_scan = 1 << 17;
 
-/// Counts the statuses, and no more.
-ResultTotals count_statuses(const ResultReader& reader);
+/// All but the energy errors.
+ResultTotals count_outcomes(const ResultReader& reader);
 /// Takes a few passes over the file, and a fixed amount of memory.
 ResultTotals total_up(const ResultReader& reader);
 

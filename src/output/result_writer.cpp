@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <limits>
 
 #include "kickdrift/error.hpp"
 #include "output/hdf5.hpp"
@@ -68,6 +67,7 @@ ResultWriter::ResultWriter(const std::filesystem::path& path, Layout layout)
       locate(file, "time", ValueType::real, layout_.snapshots * sizeof(double));
     }
     for (const Column& column : layout_.columns) {
+      indices_[column.name] = &column - layout_.columns.data();
       locate(file, column.name, column.type,
              layout_.times(column) * layout_.rows * layout_.row_bytes(column));
     }
@@ -89,19 +89,16 @@ void ResultWriter::write_scales(Shard shard,
 }
 
 bool ResultWriter::mark_pending(const std::function<bool()>& cancel) const {
-  const auto words = static_cast<std::size_t>(std::min<double>(fill_bytes, layout_.bytes()) / 8);
-  const std::vector<double> not_numbers(words, std::numeric_limits<double>::quiet_NaN());
-  const std::vector<std::int64_t> minus_ones(words, -1);
   std::uint64_t unsynced = 0;
   for (const Column& column : layout_.columns) {
-    const auto fill = column.type == ValueType::real ? std::as_bytes(std::span(not_numbers))
-                                                     : std::as_bytes(std::span(minus_ones));
     const std::uint64_t end = offset(column, layout_.times(column), 0);
+    const std::vector<std::byte> fill = blank_values(
+        column, std::min(fill_bytes, end - offset(column, 0, 0)) / size_of(column.type));
     for (std::uint64_t at = offset(column, 0, 0); at < end; at += fill.size()) {
       if (cancel && cancel()) {
         return false;
       }
-      const auto part = fill.first(std::min<std::uint64_t>(fill.size(), end - at));
+      const auto part = std::span(fill).first(std::min<std::uint64_t>(fill.size(), end - at));
       file_.write(at, part);
       unsynced += part.size();
       if (unsynced >= fill_bytes_between_syncs) {
@@ -114,7 +111,8 @@ bool ResultWriter::mark_pending(const std::function<bool()>& cancel) const {
 }
 
 void ResultWriter::write(const Block& block) const {
-  const Column* column = layout_.find(block.column);
+  const auto index = indices_.find(block.column);
+  const Column* column = index == indices_.end() ? nullptr : &layout_.columns[index->second];
   // A write out of place would go unnoticed in another dataset.
   if (column == nullptr || block.snapshot >= layout_.times(*column) ||
       block.first_row > layout_.rows ||

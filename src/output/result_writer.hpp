@@ -18,6 +18,12 @@ struct Coordinates {
   std::span<const Axis> axes;
 };
 
+Coordinates coordinates_of(const SweepPlan& plan);
+
+/// About how large the file will be.
+double result_bytes(const ResultHeader& header, const Layout& layout,
+                    const Coordinates& coordinates);
+
 /// Writes a result file with every dataset in its final place, but only its coordinates filled in.
 void create_result(const std::filesystem::path& path, const ResultHeader& header,
                    const Layout& layout, const Coordinates& coordinates);
@@ -31,7 +37,7 @@ class ResultWriter {
 
   /// Writes `member` and `time` in a new file.
   void write_scales(Shard shard, const std::function<double(std::uint64_t)>& time_of) const;
-  /// Sets every value of a new file to NaN or -1. Returns false if `cancel` stopped it.
+  /// Sets every value of a new file to its blank. Returns false if `cancel` stopped it.
   bool mark_pending(const std::function<bool()>& cancel) const;
 
   void write(const Block& block) const;
@@ -53,6 +59,7 @@ class ResultWriter {
   Layout layout_;
   File file_;
   std::map<std::string, std::uint64_t> offsets_;
+  std::map<std::string, std::size_t> indices_;  ///< Of the columns, which may be thousands.
 };
 
 }  // namespace kickdrift

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "kickdrift/error.hpp"
-#include "output/result_reader.hpp"
+#include "output/older_results.hpp"
 
 namespace kickdrift {
 namespace {
@@ -46,27 +46,49 @@ double energy_error_of_rank(const ResultReader& reader, std::uint64_t rank) {
   return std::bit_cast<double>(prefix);
 }
 
+void count_member(Status status, std::int8_t bits, std::span<const std::int8_t> body_bits,
+                  ResultTotals& totals) {
+  const int index = static_cast<int>(status) + 1;
+  if (index < 0 || index >= std::ssize(status_names)) {
+    throw InputError("the result holds a status that this kickdrift does not know");
+  }
+  ++totals.status_counts[index];
+  if (status == Status::pending) {
+    return;
+  }
+  for (const std::int8_t of_body : body_bits) {
+    totals.suspect_bodies += of_body != 0 ? 1 : 0;
+    bits = static_cast<std::int8_t>(bits | of_body);
+  }
+  totals.suspect += bits != 0 ? 1 : 0;
+  totals.suspect_bits = static_cast<std::int8_t>(totals.suspect_bits | bits);
+}
+
 }  // namespace
 
-ResultTotals count_statuses(const ResultReader& reader) {
-  ResultTotals totals;
+ResultTotals count_outcomes(const ResultReader& reader) {
+  const Column of_member{"suspect", Shape::member, ValueType::int8};
+  const Column* of_bodies = reader.counterpart({"body_suspect", Shape::body, ValueType::int8});
   const std::uint64_t rows = reader.layout().rows;
-  for (std::uint64_t first = 0; first < rows; first += rows_per_scan) {
-    const Block block =
-        reader.read(reader.column("status"), 0, first, std::min(rows_per_scan, rows - first));
-    for (const Status status : values_of<Status>(block)) {
-      const int index = static_cast<int>(status) + 1;
-      if (index < 0 || index >= std::ssize(status_names)) {
-        throw InputError("the result holds a status that this kickdrift does not know");
-      }
-      ++totals.status_counts[index];
+  const std::uint64_t bodies = of_bodies == nullptr ? 0 : reader.layout().bodies;
+  const std::uint64_t chunk = 1 + rows_per_scan / (1 + bodies);
+  ResultTotals totals;
+  for (std::uint64_t first = 0; first < rows; first += chunk) {
+    const std::uint64_t count = std::min(chunk, rows - first);
+    const Block statuses = reader.read(reader.column("status"), 0, first, count);
+    const Block bits = read_or_infer(reader, of_member, 0, first, count);
+    const Block body_bits =
+        of_bodies == nullptr ? Block{} : reader.read(*of_bodies, 0, first, count);
+    for (std::size_t i = 0; i < count; ++i) {
+      count_member(values_of<Status>(statuses)[i], values_of<std::int8_t>(bits)[i],
+                   values_of<std::int8_t>(body_bits).subspan(i * bodies, bodies), totals);
     }
   }
   return totals;
 }
 
 ResultTotals total_up(const ResultReader& reader) {
-  ResultTotals totals = count_statuses(reader);
+  ResultTotals totals = count_outcomes(reader);
   std::uint64_t count = 0;
   double largest = 0;
   for_each_energy_error(reader, [&](double error) {

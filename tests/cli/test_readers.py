@@ -100,3 +100,32 @@ def test_merged_shards_are_the_whole_to_another_reader(result):
     assert xr.load_dataset(result.parent / parts[1]).member.values.tolist() == [1, 5]
     kickdrift(result.parent, "merge", *parts, "-o", "merged.h5")
     xr.testing.assert_equal(xr.load_dataset(result.parent / "merged.h5"), xr.load_dataset(result))
+
+
+def test_the_bits_of_suspect_are_named(result):
+    data = xr.load_dataset(result)
+    for flags, dimensions in (data.suspect, ("member",)), (data.body_suspect, ("member", "body")):
+        assert (flags.dims, flags.units) == (dimensions, "1")
+        assert (np.atleast_1d(flags.flag_masks)[0], flags.flag_meanings.split()[0]) == (1, "energy")
+        assert not flags.any()
+
+
+def test_hdf5_finds_each_scale_attached_both_ways(result):
+    with h5py.File(result) as file:
+        for i, name in enumerate(["time", "member", "body", "axis"]):
+            assert h5py.h5ds.is_attached(file["position"].id, file[name].id, i)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_long_names_are_shortened_and_stay_apart(tmp_path, engine):
+    names = ["é" * 150 + middle + "é" * 150 for middle in "12"] + ["n" * 250]
+    text = "[integrate]\ndt = 0.1\nt_end = 1\n[[body]]\nm = 1\n"
+    for i, name in enumerate(names):
+        text += f"[[body]]\nname = '{name}'\na = {{ values = [{i + 2}, 9] }}\n"
+    (tmp_path / "long.toml").write_text(text, encoding="utf-8")
+    kickdrift(tmp_path, "run", "long.toml")
+    data = xr.load_dataset(tmp_path / "long.h5", engine=engine)
+    assert max(len(name.encode()) for name in data.variables) < 256
+    first = {x.key: x.values[0] for x in data.data_vars.values() if "key" in x.attrs}
+    assert first == {f"{name}.a": i + 2 for i, name in enumerate(names)}
+    assert [data[name].key for name in data.attrs["sweep_axes"]] == list(first)

@@ -169,8 +169,8 @@ TEST_F(Resume, RefusesAxesInAnotherOrder) {
 }
 
 TEST_F(Resume, AFailingDeviceLosesNoEarlierBatch) {
-  options.backends = {std::make_shared<StallingBackend>(make_cpu_backend(), 1, 7,
-                                                        [] { throw RunError("it fell off"); })};
+  options.backends = {
+      std::make_shared<StallingBackend>(1, 7, [] { throw RunError("it fell off"); })};
   EXPECT_THAT([&] { go(); }, testing::ThrowsMessage<RunError>("it fell off"));
   EXPECT_EQ(read_result_info(out).totals.count(Status::pending), 24);
   options.backends = {};
@@ -199,8 +199,7 @@ TEST_F(Resume, ACheckpointThatCannotBeWrittenLeavesTheLastOne) {
 TEST_F(Resume, ACallbackThatThrowsSavesTheStateFirst) {
   options.keep_state = false;
   std::atomic<bool> reached = false;
-  options.backends = {
-      std::make_shared<StallingBackend>(make_cpu_backend(), 0, 7, [&] { reached = true; })};
+  options.backends = {std::make_shared<StallingBackend>(0, 7, [&] { reached = true; })};
   options.on_progress = [&, caller = std::this_thread::get_id()](const RunProgress&) {
     EXPECT_EQ(std::this_thread::get_id(), caller);
     if (reached) {

@@ -13,13 +13,9 @@
 
 namespace kickdrift::results {
 
-/// A real back end, except that one batch gets only as far as `time` and there meets `event`.
-class StallingBackend final : public Backend {
+/// The cpu back end, for tests to change one part of.
+class WrappedBackend : public Backend {
  public:
-  StallingBackend(std::unique_ptr<Backend> real, int batch, double time,
-                  std::function<void()> event)
-      : real_(std::move(real)), batches_before_(batch), time_(time), event_(std::move(event)) {}
-
   std::string name() const override { return real_->name(); }
   std::string device() const override { return real_->device(); }
   std::string record_format() const override { return real_->record_format(); }
@@ -30,7 +26,36 @@ class StallingBackend final : public Backend {
     return real_->batch_size(problem);
   }
   std::unique_ptr<Integration> start(const Problem& problem, const Members& members) override {
-    std::unique_ptr<Integration> real = real_->start(problem, members);
+    return real_->start(problem, members);
+  }
+
+ private:
+  std::unique_ptr<Backend> real_ = make_cpu_backend();
+};
+
+struct WrappedIntegration : Integration {
+  explicit WrappedIntegration(std::unique_ptr<Integration> real) : real(std::move(real)) {}
+
+  bool advance(Wide time, const Interrupt& interrupt) override {
+    return real->advance(time, interrupt);
+  }
+  States observe(Wide time) override { return real->observe(time); }
+  Outcomes finish() override { return real->finish(); }
+  Progress progress() const override { return real->progress(); }
+  std::vector<double> save() const override { return real->save(); }
+  void restore(std::span<const double> records) override { real->restore(records); }
+
+  std::unique_ptr<Integration> real;
+};
+
+/// One batch gets only as far as `time`, and there meets `event`.
+class StallingBackend final : public WrappedBackend {
+ public:
+  StallingBackend(int batch, double time, std::function<void()> event)
+      : batches_before_(batch), time_(time), event_(std::move(event)) {}
+
+  std::unique_ptr<Integration> start(const Problem& problem, const Members& members) override {
+    std::unique_ptr<Integration> real = WrappedBackend::start(problem, members);
     if (batches_before_-- != 0) {
       return real;
     }
@@ -38,9 +63,9 @@ class StallingBackend final : public Backend {
   }
 
  private:
-  struct Stalling final : Integration {
+  struct Stalling final : WrappedIntegration {
     Stalling(std::unique_ptr<Integration> real, StallingBackend& owner)
-        : real(std::move(real)), owner(owner) {}
+        : WrappedIntegration(std::move(real)), owner(owner) {}
 
     bool advance(Wide time, const Interrupt& interrupt) override {
       if (time.hi < owner.time_) {
@@ -53,17 +78,10 @@ class StallingBackend final : public Backend {
       }
       return false;
     }
-    States observe(Wide time) override { return real->observe(time); }
-    Outcomes finish() override { return real->finish(); }
-    Progress progress() const override { return real->progress(); }
-    std::vector<double> save() const override { return real->save(); }
-    void restore(std::span<const double> records) override { real->restore(records); }
 
-    std::unique_ptr<Integration> real;
     StallingBackend& owner;
   };
 
-  std::unique_ptr<Backend> real_;
   int batches_before_;
   double time_;
   std::function<void()> event_;
@@ -87,8 +105,7 @@ class Runs : public testing::Test {
   RunSummary go_until(double time) const {
     std::atomic<bool> reached = false;
     RunOptions stalled = options;
-    stalled.backends = {
-        std::make_shared<StallingBackend>(make_cpu_backend(), 1, time, [&] { reached = true; })};
+    stalled.backends = {std::make_shared<StallingBackend>(1, time, [&] { reached = true; })};
     stalled.cancel = [&] { return reached.load(); };
     return run(sweep(), stalled);
   }

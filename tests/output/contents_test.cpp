@@ -40,6 +40,7 @@ TEST(Contents, AreWhatTheBackEndGivesForOneBatch) {
   expect_field("angular_momentum_error", &Outcome::angular_momentum_error);
   expect_field("megno", &Outcome::megno);
   expect_field("lyapunov", &Outcome::lyapunov);
+  expect_field("suspect", &Outcome::suspect);
   expect_field("least_separation", &Outcome::least_separation);
 
   const auto expect_array = [&](const std::string& dataset, const std::vector<Wide>& wide) {
@@ -180,6 +181,20 @@ TEST(Contents, AttributesMayPassTheSixtyFourKibibytesOfAnObjectHeader) {
   const ResultReader reader(result.file);
   EXPECT_TRUE(reader.header().run_file == result.sweep.plan().run_file);
   EXPECT_TRUE(reader.axes().at(0).key == name + ".a");
+}
+
+TEST(Contents, TakeTheRoomThatWasPromisedWithThousandsOfVaryingValues) {
+  std::string text = circle + "[parameters]\n";
+  for (int i = 0; i < 3000; ++i) {
+    text += "p" + std::to_string(i) + " = { uniform = [0, 1] }\n";
+  }
+  const Written result(text, {"ensemble.samples=2"});
+  RunOptions options;
+  options.output = result.folder / "other.h5";
+  options.backend.name = "cpu";
+  const double promised = preview(result.sweep, options).result_bytes;
+  // HDF5's heaps and trees grow by doubling, so a part of them is empty.
+  EXPECT_NEAR(std::filesystem::file_size(result.file), promised, 0.2 * promised);
 }
 
 TEST(Contents, CarryUnitsOnlyWhereTheSweepHasThem) {

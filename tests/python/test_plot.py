@@ -3,6 +3,7 @@ import json
 import sys
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 
@@ -54,6 +55,35 @@ def test_orbits_come_with_the_energy_error_that_the_run_found(sweep):
     # Both are differences of energies that are rounded to 1e-16.
     assert drawn == pytest.approx(data.energy_error.values.ravel()[3], rel=0, abs=1e-14)
     assert labels(kickdrift.plot(data, kind="bodies")) == [("final x [au]", "final y [au]")]
+
+
+def crosses(figure):
+    marks = [line for line in figure.axes[0].lines if line.get_label().startswith("suspect")]
+    return [point for line in marks for point in line.get_xydata().tolist()]
+
+
+def test_every_picture_marks_suspect_members_and_bodies(sweep):
+    sweep["body"].append({"name": "dust", "a": 0.5})
+    kickdrift.run({**sweep, "output": {"snapshots": 5}}, "out.h5")
+    with h5py.File("out.h5", "r+") as file:
+        file["suspect"][:] = np.arange(12) == 1  # a = 1, e = 0
+        file["body_suspect"][:] = 0
+        file["body_suspect"][9, 2] = 1  # a = 2, e = 0.3
+    data = kickdrift.open_result("out.h5")
+    for source in "out.h5", data:
+        figure = kickdrift.plot(source)
+        assert crosses(figure) == [[1, 0], [2, 0.3]]
+        assert legend(figure)[-1] == "suspect (2)"
+    assert crosses(kickdrift.plot(data, variable="mass", body="b")) == [[1, 0]]
+    assert crosses(kickdrift.plot(data.where(data.status == 0))) == [[1, 0]]
+    assert crosses(kickdrift.plot(data, kind="curve", variable="member")) == [[1, 1], [2, 9]]
+    bars = kickdrift.plot(data, kind="histogram").axes[0].patches
+    assert sum(bar.get_height() for bar in bars if bar.get_hatch()) == 2
+    for kind in "orbits", "bodies":
+        figures = [kickdrift.plot(data, kind=kind, member=member) for member in (0, 1, 9)]
+        assert [len(crosses(figure)) for figure in figures] == [0, 2, 1]
+        assert ["suspect: energy" in x.get_suptitle() for x in figures] == [False, True, False]
+    assert crosses(kickdrift.plot(data.drop_vars(["suspect", "body_suspect"]))) == []
 
 
 def test_names_are_not_mathematics(sweep):

@@ -30,6 +30,29 @@ def test_axes_are_restored_in_the_order_of_the_dict(sweep):
     assert os.listdir() == []
 
 
+@pytest.mark.parametrize("name", ["sample", "row", "source_member"])
+@pytest.mark.parametrize("samples", [1, 2])
+def test_an_axis_may_be_named_like_one_that_counts_members(sweep, name, samples):
+    sweep["parameters"] = {name: {"values": [0.125, 0.0625]}}
+    sweep["ensemble"] = {"samples": samples}
+    sweep["body"][1] |= {"a": 1, "e": name, "peri": {"uniform": [0, 360]}}
+    data = kickdrift.run(sweep)
+    assert data[name].values.tolist() == [0.125, 0.0625]
+    assert data.status.dims[0] == name
+    assert len(set(data.status.dims)) == samples
+    assert kickdrift.plot(data).axes[0].get_xlabel() == name
+
+
+def test_a_draw_named_sample_is_not_replaced_by_the_count(sweep):
+    sweep["parameters"] = {"sample": {"uniform": [10, 20]}}
+    sweep["ensemble"] = {"samples": 3}
+    sweep["body"][1]["peri"] = "sample"
+    data = kickdrift.run(sweep)
+    assert data.status.dims == ("b.a", "b.e", "sweep.sample")
+    assert data["sweep.sample"].values.tolist() == [0, 1, 2]
+    assert (data["sample"] >= 10).all()
+
+
 def test_a_shard_keeps_its_members(sweep):
     whole = kickdrift.run(sweep)
     part = kickdrift.run(sweep, shard=(1, 5), variables=["steps"])

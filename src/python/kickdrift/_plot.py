@@ -16,8 +16,9 @@ from matplotlib.figure import Figure
 from ._plot_cost import draw_cost
 from ._plot_member import draw_bodies, draw_orbits
 from ._plot_style import FINISHED, LEFT_OUT, plain
+from ._plot_suspects import describe_suspicion, flag_names, suspect_members
 from ._plot_sweep import draw_curve, draw_histogram, draw_map
-from ._result import COUNTING_AXES, open_flat, restore_axes
+from ._result import is_counting_axis, open_flat, restore_axes
 
 Kind = Literal["map", "curve", "histogram", "orbits", "bodies", "cost"]
 
@@ -103,6 +104,8 @@ def _draw_result(
         one = _one_member(data, member)
         if data["status"].size > 1:
             title = f"member {int(one['member'])}: {title}"
+        if suspicion := describe_suspicion(one):
+            title = f"{title.strip()} ({suspicion})"
         kind = kind or ("orbits" if one.sizes.get("time", 0) > 1 else "bodies")
         (draw_orbits if kind == "orbits" else draw_bodies)(figure, one)
     elif member is not None:
@@ -134,14 +137,15 @@ def _usual_variable(data: xr.Dataset) -> str:
 def _grid_of(data: xr.Dataset) -> list[str]:
     """The axes along which a parameter varies."""
     sizes = data["status"].sizes
-    return [str(x) for x in sizes if sizes[x] > 1 and x not in ("member", *COUNTING_AXES)]
+    long = [str(x) for x in sizes if sizes[x] > 1 and x != "member"]
+    return [x for x in long if not is_counting_axis(data[x])]
 
 
 def _draw_sweep(
     figure: Figure, data: xr.Dataset, kind: Kind | None, name: str | None, body: str | None
 ) -> None:
     name = name or _usual_variable(data)
-    data = restore_axes(data, [name]) if "sweep_axes" in data.attrs else data
+    data = restore_axes(data, [name, *flag_names(data)]) if "sweep_axes" in data.attrs else data
     if name not in data.variables:
         held = ", ".join(map(str, data.data_vars))
         raise ValueError(f"the result has no variable {name!r}; it has {held}")
@@ -158,11 +162,12 @@ def _draw_sweep(
         remedy = "choose a body" if extra == ["body"] else "choose one with a value per member"
         raise ValueError(f"{name} also runs over {' and '.join(extra)}; {remedy}")
     variable = variable.broadcast_like(status)
+    suspect = suspect_members(data, body)
     grid = _grid_of(data)
     kind = kind or ("map" if len(grid) > 1 else "curve" if grid else "histogram")
     if len(grid) < {"map": 2, "curve": 1}.get(kind, 0):
         raise ValueError(f"the result has too few axes for a {kind}; a shard must be merged first")
     if kind == "histogram":
-        draw_histogram(figure, variable, status)
+        draw_histogram(figure, variable, status, suspect)
     else:
-        (draw_map if kind == "map" else draw_curve)(figure, variable, status, grid)
+        (draw_map if kind == "map" else draw_curve)(figure, variable, status, suspect, grid)

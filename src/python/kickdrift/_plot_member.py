@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ._plot_style import FINISHED, STATUSES, Values, add_legend, label_of, plain, status_label
+from ._plot_suspects import mark_suspect_bodies
 
 _MOST_NAMED = 10
 _MOST_TRACKS = 200
@@ -90,6 +91,8 @@ def draw_orbits(figure: Figure, member: xr.Dataset) -> None:
     if names.size > _MOST_NAMED:
         label = f"{names.size:,} bodies at the last snapshot"
         handles += axes.plot(*tracks[-1].T, ".", markersize=2, label=label, rasterized=True)
+    last_seen = len(tracks) - 1 - np.argmax(np.isfinite(tracks[::-1, :, 0]), axis=0)
+    handles += mark_suspect_bodies(axes, member, tracks[last_seen, np.arange(names.size)])
     add_legend(axes, handles)
     if errors is not None:
         figure.set_size_inches(10, 5)
@@ -131,4 +134,4 @@ def draw_bodies(figure: Figure, member: xr.Dataset) -> None:
     for number, i in enumerate(np.flatnonzero(named & np.isfinite(points).all(axis=-1))):
         label = plain(f" {member['body'].values[i]}")
         handles += axes.plot(*points[i], "o", color=f"C{number + 1}", label=label)
-    add_legend(axes, handles)
+    add_legend(axes, handles + mark_suspect_bodies(axes, member, points))

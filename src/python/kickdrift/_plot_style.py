@@ -53,7 +53,7 @@ def label_of(values: xr.DataArray, name: str = "") -> str:
     # Without a named system, lengths and times are in whichever units the run file used.
     if not units and values.name in ("time", "final_time", "position", "final_position"):
         units = "code units"
-    return plain(f"{name} [{units}]" if units else name)
+    return plain(f"{name} [{units}]" if units and units != "1" else name)
 
 
 def status_label(status: int, statuses: Values) -> str:

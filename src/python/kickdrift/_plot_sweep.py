@@ -19,9 +19,11 @@ from ._plot_style import (
     label_of,
     status_label,
 )
+from ._plot_suspects import mark_suspects, suspect_label
 
 # These are of most interest for the members that stopped, so a map does not hide them.
 _LIFETIMES = ("final_time", "steps")
+_HATCH = "xxxx"
 
 
 def _over(axes: list[str], values: xr.DataArray) -> Values:
@@ -49,7 +51,13 @@ def _scale(axis: xr.DataArray) -> str:
     return "log" if axis.attrs.get("logarithmic") else "linear"
 
 
-def draw_map(figure: Figure, variable: xr.DataArray, status: xr.DataArray, grid: list[str]) -> None:
+def draw_map(
+    figure: Figure,
+    variable: xr.DataArray,
+    status: xr.DataArray,
+    suspect: xr.DataArray,
+    grid: list[str],
+) -> None:
     x, y = (variable[name] for name in grid[:2])
     values, statuses = (_over([grid[1], grid[0]], each) for each in (variable, status))
     shown = statuses >= FINISHED if variable.name in _LIFETIMES else statuses == FINISHED
@@ -82,11 +90,18 @@ def draw_map(figure: Figure, variable: xr.DataArray, status: xr.DataArray, grid:
         Patch(facecolor=STATUSES[code][1], edgecolor="0.3", label=status_label(code, statuses))
         for code in codes
     ]
-    add_legend(axes, patches)
+    rows, columns = np.nonzero(_over([grid[1], grid[0]], suspect).any(axis=-1))
+    size = float(np.clip(140 / max(x.size, y.size), 1.2, 5))  # Half a cell, in points.
+    places = np.sort(x.values)[columns], np.sort(y.values)[rows]
+    add_legend(axes, [*patches, *mark_suspects(axes, *places, int(suspect.sum()), size)])
 
 
 def draw_curve(
-    figure: Figure, variable: xr.DataArray, status: xr.DataArray, grid: list[str]
+    figure: Figure,
+    variable: xr.DataArray,
+    status: xr.DataArray,
+    suspect: xr.DataArray,
+    grid: list[str],
 ) -> None:
     x = variable[grid[0]]
     points = np.sort(x.values)
@@ -112,10 +127,14 @@ def draw_curve(
         if lost.size > 0:
             foot = axes.get_xaxis_transform()
             axes.plot(lost, np.full(lost.size, 0.02), marker="x", transform=foot, **style)
+    doubted = _over(grid[:1], suspect)
+    handles += mark_suspects(axes, across[doubted], values[doubted], int(doubted.sum()))
     add_legend(axes, handles)
 
 
-def draw_histogram(figure: Figure, variable: xr.DataArray, status: xr.DataArray) -> None:
+def draw_histogram(
+    figure: Figure, variable: xr.DataArray, status: xr.DataArray, suspect: xr.DataArray
+) -> None:
     values, statuses = variable.values.ravel().astype(float), status.values.ravel()
     counted = np.isfinite(values) & (statuses >= FINISHED)
     if not counted.any():
@@ -130,13 +149,25 @@ def draw_histogram(figure: Figure, variable: xr.DataArray, status: xr.DataArray)
     else:
         bins = np.histogram_bin_edges(values[counted], count)
     codes = np.unique(statuses[counted])
-    colours = [STATUSES[code][1] for code in codes]
-    groups = [values[counted & (statuses == code)] for code in codes]
-    axes.hist(groups, bins=bins.tolist(), stacked=True, color=colours)
+    doubted = suspect.values.ravel() & counted
+    bottom = np.zeros(count)
+    for code in codes:
+        for chosen, hatch in (counted & ~doubted, ""), (doubted, _HATCH):
+            heights = np.histogram(values[chosen & (statuses == code)], bins)[0]
+            if heights.any():
+                style: dict[str, Any] = {"fc": STATUSES[code][1], "ec": "white", "lw": 0}
+                axes.bar(
+                    bins[:-1], heights, np.diff(bins), bottom, align="edge", hatch=hatch, **style
+                )
+                bottom = bottom + heights
+    axes.set_ylim(0, 1.05 * bottom.max())
     patches = [
         Patch(color=STATUSES[code][1], label=status_label(code, statuses[counted]))
         for code in codes
     ]
+    if doubted.any():
+        label = suspect_label(doubted.sum())
+        patches.append(Patch(facecolor="0.4", edgecolor="white", hatch=_HATCH, label=label))
     if not counted.all():
         patches.append(Patch(color="none", label=f"with no value ({np.sum(~counted):,})"))
     add_legend(axes, patches)

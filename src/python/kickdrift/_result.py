@@ -2,13 +2,14 @@
 
 import errno
 import os
+import tomllib
 from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
 
 FORMAT_VERSION = 1
-COUNTING_AXES = ("row", "sample", "source_member")
+_COUNTING_AXES = ("row", "sample", "source_member")
 
 
 def open_result(
@@ -42,13 +43,44 @@ def open_flat(path: str | os.PathLike[str]) -> xr.Dataset:
     return flat
 
 
+def is_counting_axis(axis: xr.DataArray) -> bool:
+    """Whether a restored axis numbers the members, and is no parameter."""
+    return axis.dtype.kind in "iu" and axis.attrs.get("key", axis.name) in _COUNTING_AXES
+
+
+def _has_source(flat: xr.Dataset) -> bool:
+    try:
+        return "from" in tomllib.loads(flat.attrs["run_file"]).get("ensemble", {})
+    except (KeyError, ValueError):
+        return False
+
+
+def _dimension_name(flat: xr.Dataset, axes: list[xr.DataArray], index: int) -> str:
+    """That of the dataset which holds the axis's values, if there is one; else a free one."""
+    axis = axes[index]
+    key = str(axis.attrs["key"])
+    name = next((str(x) for x in flat.data_vars if flat.variables[x].attrs.get("key") == key), None)
+    if name is None:
+        return key
+    if key not in ("row", "sample"):
+        return name
+    # The dataset may be that of a draw, a column or another axis with this key.
+    step = np.prod([later.size for later in axes[index + 1 :]], dtype=np.int64)
+    along = axis.values[flat["member"].values // step % axis.size]
+    values = flat[name].values
+    written = ~np.isnan(values)
+    follows = np.array_equal(values[written], along[written])
+    return name if follows else str(axis.name)
+
+
 def restore_axes(flat: xr.Dataset, variables: Sequence[str] | None = None) -> xr.Dataset:
     """Loads `variables`, and unfolds `member` where the whole of a grid is there."""
     stored = [str(name) for name in np.atleast_1d(flat.attrs.get("sweep_axes", []))]
     axes = [flat[name] for name in stored]
-    # The dataset of an axis's values has a name that is known to clash with no other.
-    by_key = {x.attrs["key"]: str(name) for name, x in flat.data_vars.items() if "key" in x.attrs}
-    names = [by_key.get(axis.attrs["key"], axis.attrs["key"]) for axis in axes]
+    names: list[str] = []
+    for i in range(len(axes)):
+        name = _dimension_name(flat, axes, i)
+        names.append(stored[i] if name in names else name)
     data = flat.drop_vars(stored)
     if variables is not None:
         wanted = [variables] if isinstance(variables, str) else list(variables)
@@ -60,7 +92,9 @@ def restore_axes(flat: xr.Dataset, variables: Sequence[str] | None = None) -> xr
     data = data.compute().drop_encoding()
     data.attrs = {key: value for key, value in flat.attrs.items() if key != "sweep_axes"}
     shape = [axis.size for axis in axes]
-    if names in ([], ["row"], ["sample"]) or data.sizes["member"] != np.prod(shape):
+    # A lone axis of rows or samples has no dataset, and says no more than `member` does.
+    only_counts = len(names) <= 1 and not any(name in data for name in names)
+    if only_counts or data.sizes["member"] != np.prod(shape):
         return data
 
     def unfold(variable: xr.Variable) -> xr.Variable:
@@ -75,6 +109,8 @@ def restore_axes(flat: xr.Dataset, variables: Sequence[str] | None = None) -> xr
 
     unfolded = {name: unfold(variable) for name, variable in data.variables.items()}
     for name, axis in zip(names, axes, strict=True):
-        values = axis.values.astype(np.int64) if name in COUNTING_AXES else axis.values
+        # A user's parameter may have the name of an axis that kickdrift makes.
+        counts = name not in data or (name == "source_member" and _has_source(flat))
+        values = axis.values.astype(np.int64) if counts else axis.values
         unfolded[name] = xr.Variable(name, values, axis.attrs)
     return xr.Dataset(unfolded, attrs=data.attrs).set_coords("member")

@@ -1,0 +1,68 @@
+#include "engine/suspect_warning.hpp"
+
+#include <fmt/format.h>
+
+#include <numeric>
+
+#include "backends/limits.hpp"
+#include "engine/changes.hpp"
+#include "output/suspect_reasons.hpp"
+
+namespace kickdrift {
+namespace {
+
+std::string remedy_for(const SweepPlan& plan) {
+  const Problem& problem = plan.problem;
+  const bool gravity = problem.model == "gravity";
+  if (problem.tolerance > 0) {
+    return fmt::format(
+        "Lower tolerance{}{}",
+        problem.precision == Precision::single ? ", with precision = \"double\"" : "",
+        gravity && problem.split == Split::kinetic
+            ? "; if bodies pass close to each other, use split = \"regularized\""
+            : "");
+  }
+  const std::string_view shorten =
+      run_file_sets(plan.run_file, "integrate.steps") ? "Raise steps" : "Shorten dt";
+  if (!gravity) {
+    return fmt::format("{}, or use a scheme of higher order", shorten);
+  }
+  if (problem.bodies > backends::most_coupled_bodies) {
+    return fmt::format("{}; if bodies pass close to each other, stop them with stop.encounter{}",
+                       shorten, problem.split == Split::kinetic ? " or set system.softening" : "");
+  }
+  return fmt::format(
+      "{}; if bodies pass close to each other, use {}scheme = \"multi-product-12\" with "
+      "tolerance = 1e-12 in place of a fixed step, or stop them with stop.encounter",
+      shorten, problem.split == Split::regularized ? "" : "split = \"regularized\" and ");
+}
+
+}  // namespace
+
+std::string suspect_warning(const SweepPlan& plan, const ResultTotals& totals) {
+  if (totals.suspect == 0) {
+    return {};
+  }
+  const std::uint64_t ended = std::accumulate(totals.status_counts.begin() + 1,
+                                              totals.status_counts.end(), std::uint64_t{0});
+  std::vector<std::string_view> causes;
+  for (const SuspectReason& reason : suspect_reasons) {
+    if ((totals.suspect_bits & reason.mask) != 0) {
+      causes.push_back(reason.cause);
+    }
+  }
+  const bool in_bodies = totals.suspect_bodies > 0;
+  return fmt::format(
+      "{} of {} member{}{} ({:.3g}%) {} suspect{}: {}, so the steps were too long for an orbit or "
+      "an encounter. {}. The result marks them in 'suspect'{}",
+      totals.suspect, ended, ended == 1 ? "" : "s",
+      totals.count(Status::pending) > 0 ? " so far" : "",
+      100 * static_cast<double>(totals.suspect) / static_cast<double>(ended),
+      totals.suspect == 1 ? "is" : "are",
+      in_bodies ? fmt::format(", with {} massless {}", totals.suspect_bodies,
+                              totals.suspect_bodies == 1 ? "body" : "bodies")
+                : "",
+      fmt::join(causes, " or "), remedy_for(plan), in_bodies ? " and 'body_suspect'" : "");
+}
+
+}  // namespace kickdrift

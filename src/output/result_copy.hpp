@@ -1,0 +1,17 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <span>
+
+#include "output/result_writer.hpp"
+
+namespace kickdrift {
+
+/// Writes a new result whose rows come from each of `parts` in turn, and whose coordinates are
+/// those of the first. Returns false if `cancel` stopped it.
+bool copy_result(std::span<const std::filesystem::path> parts, const std::filesystem::path& path,
+                 const ResultHeader& header, const Layout& layout,
+                 const std::function<bool()>& cancel);
+
+}  // namespace kickdrift
