@@ -6,7 +6,14 @@
 
 namespace kickdrift {
 
-/// The candidate with the least edit distance from `word`, letter case aside; empty if none.
+/// The letters to insert, delete, replace or swap to make one word the other, letter case aside.
+std::size_t edit_distance(std::string_view a, std::string_view b);
+
+/// The candidate with the least edit distance from `word`; empty if none.
 std::string nearest(std::string_view word, const std::vector<std::string>& candidates);
+
+/// Ends a sentence about an unknown word: "; did you mean 'x'?" if it could be a slip for a
+/// candidate or the start of one, and otherwise a full stop.
+std::string did_you_mean(std::string_view word, const std::vector<std::string>& candidates);
 
 }  // namespace kickdrift

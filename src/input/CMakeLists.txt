@@ -1,11 +1,17 @@
 find_package(Iconv REQUIRED)
 find_package(muparser REQUIRED)
 find_package(tomlplusplus REQUIRED)
+# Debian's libyaml comes with no CMake package.
+find_path(YAML_INCLUDE_DIR yaml.h REQUIRED)
+find_library(YAML_LIBRARY yaml REQUIRED)
 
 kickdrift_library(input
-  SOURCES document.cpp expression.cpp keys.cpp overrides.cpp place.cpp text.cpp toml_parser.cpp
+  SOURCES document.cpp expression.cpp key_hints.cpp keys.cpp overrides.cpp place.cpp text.cpp
+          toml_parser.cpp
+          cell.cpp dates.cpp ecsv.cpp table.cpp table_layout.cpp unit_conversion.cpp unit_notes.cpp
           units.cpp
-          body_columns.cpp body_table.cpp cell.cpp horizons.cpp quantities.cpp table.cpp
-          table_layout.cpp
+          body_columns.cpp body_table.cpp bound_column.cpp frame.cpp horizons.cpp quantities.cpp
+          table_warnings.cpp
   PUBLIC kickdrift_core fmt::fmt
-  PRIVATE Iconv::Iconv muparser::muparser tomlplusplus::tomlplusplus)
+  PRIVATE Iconv::Iconv muparser::muparser tomlplusplus::tomlplusplus ${YAML_LIBRARY})
+target_include_directories(kickdrift_input SYSTEM PRIVATE ${YAML_INCLUDE_DIR})

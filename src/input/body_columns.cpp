@@ -11,8 +11,12 @@ namespace {
 
 class ColumnBinder {
  public:
-  ColumnBinder(const Table& table, const BodyTableOptions& options)
-      : columns_(table.columns()), place_(table.header_place()), options_(options) {
+  ColumnBinder(const Table& table, const BodyTableOptions& options, UnitConversion& units)
+      : table_(table),
+        columns_(table.columns()),
+        place_(table.header_place()),
+        options_(options),
+        units_(units) {
     for (const auto& [key, heading] : options.headings) {
       name_column(key, heading);
     }
@@ -23,7 +27,7 @@ class ColumnBinder {
     }
   }
 
-  BodyColumns bind(UnitConversion& units) {
+  BodyColumns bind() {
     result_.small_bodies = has("node") && has_heading("om") &&
                            (has_heading("fullname") || has_heading("spkid") || has_heading("pdes"));
     const bool sized = has("a") || has("period") || has("q");
@@ -33,6 +37,8 @@ class ColumnBinder {
     } else if (result_.elements) {
       settle_capital_m();
       settle_omegas();
+    } else if (has("a") || (sized && has("e"))) {
+      settle_capital_m();
     }
     if (has("m")) {
       found_.erase("gm");
@@ -41,12 +47,11 @@ class ColumnBinder {
       const Applies other = result_.elements ? Applies::cartesian : Applies::elements;
       if (quantity.applies != other && has(quantity.key)) {
         const ColumnMatch& chosen = choose(quantity);
-        result_.by_quantity[std::string(quantity.key)] = {chosen.index,
-                                                          factor(quantity, chosen, units)};
+        bind_column(quantity, chosen, columns_[chosen.index], {options_, units_, place_}, result_);
       }
     }
+    list_unused();
     require_state();
-    warn_of_defaults();
     return std::move(result_);
   }
 
@@ -75,8 +80,8 @@ class ColumnBinder {
       }
     }
     if (!heading.empty() && !has(key)) {
-      place_.fail("there is no column {} for '{}'; did you mean {}?", shown(heading), key,
-                  shown(nearest(heading, names)));
+      place_.fail("there is no column {} for '{}'{} The columns are: {}", shown(heading), key,
+                  did_you_mean(heading, names), shown(joined(names)));
     }
   }
 
@@ -86,8 +91,11 @@ class ColumnBinder {
 
   void collect(const Quantity& quantity) {
     for (std::size_t i = 0; i < columns_.size(); ++i) {
-      if (const auto candidate =
-              is_named(i) ? std::nullopt : match_column(quantity, columns_[i], i)) {
+      const auto candidate = is_named(i) ? std::nullopt : match_column(quantity, columns_[i], i);
+      // Earth masses and radii would be of no use as they are.
+      const bool unconvertible =
+          units_.target() == nullptr && (quantity.key == "m" || quantity.key == "radius");
+      if (candidate && !(candidate->secondary && unconvertible)) {
         found_[std::string(quantity.key)].push_back(*candidate);
       }
     }
@@ -111,12 +119,22 @@ class ColumnBinder {
     if (unit ? unit->dimension == Dimension::angle : other_mass && !has("mean_anomaly")) {
       found_["mean_anomaly"].push_back(*capital);
       masses.erase(capital);
-    } else if (!unit && masses.size() == 1 &&
+    } else if (!unit && masses.size() == 1 && !is_apart_from_elements(capital->index) &&
                !(phased && (has("mean_anomaly") || has_capitals()))) {
       place_.fail(
           "column 'M' may be the mass or the mean anomaly; say which with the key "
           "'columns', as in columns = {{ mean_anomaly = \"M\" }} or {{ m = \"M\" }}");
     }
+  }
+
+  /// Whether a Cartesian state lies between the column and the orbit's size.
+  bool is_apart_from_elements(std::size_t column) const {
+    const auto index_of = [&](std::string_view key) { return found_.find(key)->second[0].index; };
+    if (result_.elements) {
+      return false;
+    }
+    const std::size_t size = index_of(has("a") ? "a" : has("q") ? "q" : "period");
+    return column < index_of("x") && index_of("x") < size;
   }
 
   bool has_capitals() const {
@@ -169,8 +187,9 @@ class ColumnBinder {
     const bool descriptive = quantity.key == "name" || quantity.key == "epoch";
     // The key's own spelling wins, as q over Q, but "m" beside "mass" may be a magnitude or a mean
     // anomaly.
-    const bool clear = candidates.size() == 1 || (order(candidates[0]) == 0 &&
-                                                  order(candidates[1]) != 0 && quantity.key != "m");
+    const bool clear =
+        candidates.size() == 1 || candidates[1].secondary ||
+        (order(candidates[0]) == 0 && order(candidates[1]) != 0 && quantity.key != "m");
     if (!clear && !descriptive && !result_.small_bodies) {
       place_.fail(
           "columns {} and {} both look like '{}'; rename one, or choose with the key "
@@ -181,50 +200,14 @@ class ColumnBinder {
     return candidates[0];
   }
 
-  Quad factor(const Quantity& quantity, const ColumnMatch& column, UnitConversion& units) {
-    std::string text = column.unit;
-    if (result_.small_bodies && text.empty()) {
-      text = quantity.dimension == Dimension::length ? "au"
-             : quantity.dimension == Dimension::time ? "d"
-                                                     : "";
-    }
-    if (const auto given = options_.units.find(std::string(quantity.key));
-        given != options_.units.end()) {
-      text = given->second;
-    }
-    if (quantity.key == "tp" && text.empty()) {
-      text = "d";
-      result_.warnings.push_back(
-          place_.say("tp and epoch are taken as Julian dates, in days; confirm or change that with "
-                     "units = {{ tp = \"d\" }}"));
-    }
-    const std::string word = squeezed(text);
-    if (quantity.dimension == Dimension::none || word.empty() || word == "run" || word == "nbody" ||
-        word == "codeunits") {
-      return 1;
-    }
-    const auto unit = find_unit(text);
-    if (!unit || unit->dimension != quantity.dimension) {
-      place_.fail(
-          "{} is not a known unit for column {}; name one with the key 'units', or take the "
-          "numbers as they are with units = {{ {} = \"run\" }}",
-          shown(text), shown(columns_[column.index].name), quantity.key);
-    }
-    return units.factor(*unit, place_);
-  }
-
-  std::vector<std::string> unused_names() const {
-    std::vector<bool> used(columns_.size());
-    for (const auto& bound : result_.by_quantity) {
-      used[bound.second.index] = true;
-    }
-    std::vector<std::string> names;
-    for (std::size_t i = 0; i < columns_.size() && names.size() < 12; ++i) {
-      if (!used[i] && !columns_[i].name.empty()) {
-        names.push_back(shown(columns_[i].name));
+  void list_unused() {
+    for (std::size_t i = 0; i < columns_.size(); ++i) {
+      const auto is_it = [&](const auto& bound) { return bound.second.index == i; };
+      if (!columns_[i].name.empty() &&
+          std::none_of(result_.by_quantity.begin(), result_.by_quantity.end(), is_it)) {
+        result_.unused.push_back(i);
       }
     }
-    return names;
   }
 
   void require_state() const {
@@ -243,40 +226,21 @@ class ColumnBinder {
           "the place along the orbit (mean_anomaly, true_anomaly, or tp with an epoch)");
     }
     if (!missing.empty()) {
-      const std::vector<std::string> unused = unused_names();
+      const std::string unused = unused_names(table_, result_);
       place_.fail(
           "the table does not define a state: it lacks {}{}. Name a column with the key "
           "'columns', or give a value with 'fill'; a table of parameters belongs in "
           "ensemble.table{}",
           joined(missing), result_.elements ? "" : " (or elements: a, e, mean_anomaly, ...)",
-          unused.empty() ? "" : ". Columns not understood: " + joined(unused));
+          unused.empty() ? "" : ". Columns not understood: " + unused);
     }
   }
 
-  /// A quantity left at zero may be hiding in a column whose name was not understood.
-  void warn_of_defaults() {
-    std::vector<std::string> zero;
-    if (!known(Field::m) && !result_.find("gm") && !result_.small_bodies) {
-      zero.emplace_back("m");
-    }
-    for (const Field field : shape_fields) {
-      if (result_.elements && !known(field) &&
-          !(field == Field::peri && result_.find("peri_longitude"))) {
-        zero.emplace_back(name_of(field));
-      }
-    }
-    const std::vector<std::string> unused = unused_names();
-    if (!zero.empty() && !unused.empty()) {
-      result_.warnings.push_back(place_.say(
-          "no column gives {}, taken as 0, while {} went unused; settle it with the key 'columns' "
-          "or 'fill'",
-          joined(zero), joined(unused)));
-    }
-  }
-
+  const Table& table_;
   const std::vector<Heading>& columns_;
   const Place& place_;
   const BodyTableOptions& options_;
+  UnitConversion& units_;
   std::map<std::string, std::vector<ColumnMatch>, std::less<>> found_;
   std::vector<std::size_t> named_;
   BodyColumns result_;
@@ -284,14 +248,17 @@ class ColumnBinder {
 
 }  // namespace
 
-const BoundColumn* BodyColumns::find(std::string_view quantity) const {
-  const auto found = by_quantity.find(quantity);
-  return found == by_quantity.end() ? nullptr : &found->second;
+std::string unused_names(const Table& table, const BodyColumns& columns) {
+  std::vector<std::string> names;
+  for (std::size_t i = 0; i < std::min<std::size_t>(columns.unused.size(), 12); ++i) {
+    names.push_back(shown(table.columns()[columns.unused[i]].name));
+  }
+  return joined(names);
 }
 
 BodyColumns bind_columns(const Table& table, const BodyTableOptions& options,
                          UnitConversion& units) {
-  return ColumnBinder(table, options).bind(units);
+  return ColumnBinder(table, options, units).bind();
 }
 
 }  // namespace kickdrift

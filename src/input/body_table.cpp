@@ -1,9 +1,13 @@
 #include "input/body_table.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include "input/body_columns.hpp"
+#include "input/dates.hpp"
+#include "input/horizons.hpp"
 #include "input/table.hpp"
+#include "input/table_warnings.hpp"
 #include "input/text.hpp"
 
 namespace kickdrift {
@@ -13,15 +17,12 @@ namespace {
 class RowReader {
  public:
   RowReader(const Table& table, const BodyColumns& columns, const BodyTableOptions& options)
-      : table_(table), columns_(columns), options_(options) {
+      : table_(table), columns_(columns), options_(options), wanted_(options.epoch) {
     for (const Field field : all_fields) {
       bound_[field] = columns.find(name_of(field));
     }
-    const BoundColumn* epoch = columns.find("epoch");
-    if (epoch != nullptr) {
-      const Heading& heading = table.columns()[epoch->index];
-      const bool modified = lower_case(heading.name + heading.unit).ends_with("mjd");
-      epoch_offset_ = modified ? 2400000.5 : 0;
+    if (wanted_ && columns.in_days) {
+      wanted_ = compact_date(*wanted_).value_or(*wanted_);
     }
   }
 
@@ -29,17 +30,18 @@ class RowReader {
   bool select(std::size_t index) {
     table_.read_row(index, row_);
     const BoundColumn* column = columns_.find("epoch");
-    if (column == nullptr || (index == 0 && columns_.elements && is_central_row())) {
-      epoch_ = column == nullptr ? options_.epoch : std::nullopt;
+    if (column == nullptr ||
+        (index == 0 && (columns_.elements ? is_central_row() : !filled(column)))) {
+      epoch_ = column == nullptr ? wanted_ : std::nullopt;
       return true;
     }
     const std::string_view cell = row_.cells[column->index];
     epoch_.reset();
-    if (options_.epoch || number_forms(cell).any()) {
-      epoch_ = table_.number(row_, column->index) + epoch_offset_;
+    if (wanted_ || number_forms(cell).any() || (columns_.in_days && calendar_date(cell))) {
+      epoch_ = date(*column);
     }
-    if (options_.epoch) {
-      return options_.propagate || same_epoch(*epoch_, *options_.epoch);
+    if (wanted_) {
+      return options_.propagate || same_epoch(*epoch_, *wanted_);
     }
     if (!first_epoch_cell_) {
       first_epoch_cell_ = cell;
@@ -55,7 +57,7 @@ class RowReader {
     return true;
   }
 
-  TableBody body(std::size_t index) const {
+  TableBody body(std::size_t index) {
     TableBody body;
     body.place = row_.place;
     if (const BoundColumn* name = columns_.find("name")) {
@@ -77,9 +79,12 @@ class RowReader {
     return body;
   }
 
-  std::optional<Quad> epoch() const { return options_.epoch ? options_.epoch : first_epoch_; }
+  std::optional<Quad> epoch() const { return wanted_ ? wanted_ : first_epoch_; }
+  const std::vector<std::string>& warnings() const { return warnings_; }
 
  private:
+  bool is_first_doubt(const BoundColumn& column) { return doubted_.insert(column.index).second; }
+
   bool filled(const BoundColumn* column) const {
     return column != nullptr && !Table::is_missing(row_.cells[column->index]);
   }
@@ -89,10 +94,63 @@ class RowReader {
     return column.factor == 1 ? number : number * column.factor;
   }
 
-  void read_into(TableBody& body, Field field) const {
+  /// A Julian date, wherever the cell or its heading shows how to make it one.
+  Quad date(const BoundColumn& column) const {
+    const std::string_view cell = row_.cells[column.index];
+    if (columns_.in_days && filled(&column) && !number_forms(cell).any()) {
+      if (const auto day = calendar_date(cell)) {
+        return *day;
+      }
+      row_.place.fail("{} in column {} is no date; write it as 2023-06-07.5, or as a Julian date",
+                      shown(cell), shown(table_.columns()[column.index].name));
+    }
+    const Quad number = table_.number(row_, column.index);
+    if (const auto day = columns_.in_days ? compact_date(number) : std::nullopt) {
+      return *day;
+    }
+    return column.modified_julian && number < 1e6 ? number + modified_julian_origin : number;
+  }
+
+  Quad time_since(const BoundColumn& tp, Quad now) {
+    const Quad passage = date(tp);
+    if (!columns_.in_days) {
+      return (now - passage) * tp.factor;
+    }
+    const Quad early = std::min(now, passage);
+    const Quad late = std::max(now, passage);
+    constexpr double year_1900 = 15020;  // A smaller number may be a year, or a mission's day.
+    if (is_modified_beside(early, late) && early < year_1900 && is_first_doubt(tp)) {
+      warnings_.push_back(row_.place.say(
+          "tp and epoch are on different scales, so {} is taken as a modified Julian date; if it "
+          "is not, give both as Julian or calendar dates",
+          static_cast<double>(early)));
+    } else if (!tp.has_unit && late < 1e6 && is_first_doubt(tp)) {
+      warnings_.push_back(table_.header_place().say(
+          "tp and epoch are taken as Julian dates, in days; confirm or change that with "
+          "units = {{ tp = \"d\" }}"));
+    } else if (!tp.has_unit && late > 1e7 && is_first_doubt(tp)) {
+      warnings_.push_back(row_.place.say(
+          "{} is not a date YYYYMMDD.d, so it is taken as a count of days; mend it, or give its "
+          "unit with units = {{ tp = \"...\" }}",
+          static_cast<double>(late)));
+    }
+    return days_between(passage, now) * tp.factor;
+  }
+
+  void read_into(TableBody& body, Field field) {
     const BoundColumn* column = bound_[field];
-    const bool from_cell = filled(column) || (column != nullptr && !options_.fill[field]);
-    body.values[field] = from_cell ? to_wide(value(*column)) : options_.fill[field];
+    const bool gap = column != nullptr && !filled(column) && !options_.fill[field];
+    if (filled(column) || (gap && !column->secondary)) {
+      body.values[field] = to_wide(value(*column));
+      return;
+    }
+    body.values[field] = options_.fill[field];
+    if (gap && field != Field::radius && is_first_doubt(*column)) {
+      warnings_.push_back(row_.place.say(
+          "column {} has gaps, first here, which are taken as 0; set them with fill = {{ {} = "
+          "... }}",
+          shown(table_.columns()[column->index].name), name_of(field)));
+    }
   }
 
   /// A table of elements often starts with the star, whose orbit is left empty or zero.
@@ -112,7 +170,7 @@ class RowReader {
                              [&](Field a, Field b) { return rank(a) < rank(b); });
   }
 
-  void read_orbit(TableBody& body) const {
+  void read_orbit(TableBody& body) {
     for (const Field field : shape_fields) {
       read_into(body, field);
     }
@@ -128,13 +186,10 @@ class RowReader {
     const Field phase = choose_among(phase_fields);
     const BoundColumn* tp = columns_.find("tp");
     const BoundColumn* longitude = columns_.find("mean_longitude");
-    const bool moved = options_.propagate && epoch_ && !same_epoch(*epoch_, *options_.epoch);
+    const bool moved = options_.propagate && epoch_ && !same_epoch(*epoch_, *wanted_);
     const bool other = filled(bound_[phase]) || options_.fill[phase] || longitude != nullptr;
     if (tp != nullptr && epoch_ && (moved || (open && filled(tp)) || !other)) {
-      const Quad now = moved ? *options_.epoch : *epoch_;
-      Quad passage = table_.number(row_, tp->index);
-      passage += passage < 1e6 && !columns_.small_bodies ? epoch_offset_ : 0;  // An MJD as well.
-      body.values[Field::time_since_peri] = to_wide((now - passage) * tp->factor);
+      body.values[Field::time_since_peri] = to_wide(time_since(*tp, moved ? *wanted_ : *epoch_));
     } else if (moved) {
       row_.place.fail("propagate needs the time of pericentre; export the column 'tp' too");
     } else if (longitude != nullptr && !filled(bound_[phase])) {
@@ -143,7 +198,8 @@ class RowReader {
     } else {
       read_into(body, phase);
       if (!body.values[phase]) {
-        row_.place.fail("this row has no place along its orbit, since tp needs a numeric epoch");
+        row_.place.fail(
+            "this row has no place along its orbit, since tp needs a date for its epoch");
       }
     }
   }
@@ -151,59 +207,17 @@ class RowReader {
   const Table& table_;
   const BodyColumns& columns_;
   const BodyTableOptions& options_;
+  std::optional<Quad> wanted_;  ///< The epoch that the run file asks for.
   PerField<const BoundColumn*> bound_;
   Table::Row row_;
-  double epoch_offset_ = 0;  ///< From a modified Julian date to a Julian one.
   std::optional<Quad> epoch_;
   std::optional<Quad> first_epoch_;
   std::optional<std::string_view> first_epoch_cell_;
+  std::set<std::size_t> doubted_;  ///< Columns that have had their warning.
+  std::vector<std::string> warnings_;
 };
 
 }  // namespace
-
-Quad UnitConversion::factor(const Unit& unit, const Place& place) {
-  if (target_ != nullptr || unit.dimension == Dimension::angle) {
-    return unit.size / (target_ != nullptr ? target_->size_of(unit.dimension) : 1);
-  }
-  const auto meet = [&](Quad& met, Quad size, const char* kind) {
-    if (met != 0 && size != 0 && met != size) {
-      place.fail(
-          "the tables use two units of {}, which cannot be converted in units with no "
-          "physical size; set system.units, for one to \"au-day-msun\"",
-          kind);
-    }
-    met = size != 0 ? size : met;
-  };
-  meet(met_.length, unit.length, "length");
-  meet(met_.time, unit.time, "time");
-  meet(met_.mass, unit.dimension == Dimension::mass ? unit.size : 0, "mass");
-  return 1;
-}
-
-bool same_epoch(Quad a, Quad b) {
-  return a - b < 1e-8 && b - a < 1e-8;
-}
-
-void require_same_frame(const Frame& first, const Frame& second) {
-  const auto compare = [&](const std::string& a, const std::string& b, const char* kind,
-                           const char* remedy) {
-    if (!a.empty() && !b.empty() && a != b) {
-      second.place.fail("mixed {}: {} here, but {} at {}; {}", kind, shown(b), shown(a),
-                        first.place.describe(), remedy);
-    }
-  };
-  compare(first.center, second.center, "centres",
-          "export them about one centre, or name a file's centre with its key 'around'");
-  compare(first.plane, second.plane, "planes", "export them with one reference plane");
-  compare(first.time_scale, second.time_scale, "time scales", "export them all in TDB");
-  if (first.epoch && second.epoch && !same_epoch(*first.epoch, *second.epoch)) {
-    second.place.fail(
-        "mixed epochs: {} here, but {} at {}; pick one that all the files have with "
-        "the key 'epoch'",
-        static_cast<double>(*second.epoch), static_cast<double>(*first.epoch),
-        first.place.describe());
-  }
-}
 
 BodyTableReport read_body_table(std::string_view text, const Place& file,
                                 const BodyTableOptions& options, UnitConversion& units,
@@ -236,7 +250,10 @@ BodyTableReport read_body_table(std::string_view text, const Place& file,
     frame.time_scale = "TDB";
   }
   BodyTableReport report = {{frame}, table.warnings()};
-  report.warnings.insert(report.warnings.end(), columns.warnings.begin(), columns.warnings.end());
+  for (const auto& more :
+       {reader.warnings(), body_table_warnings(table, columns, options, units.target())}) {
+    report.warnings.insert(report.warnings.end(), more.begin(), more.end());
+  }
   return report;
 }
 

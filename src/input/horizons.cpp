@@ -1,10 +1,12 @@
 // Vector and element tables of JPL Horizons, as text or CSV, one target or several in a row.
 
+#include "input/horizons.hpp"
+
 #include <algorithm>
 #include <cmath>
 
-#include "input/body_table.hpp"
 #include "input/cell.hpp"
+#include "input/dates.hpp"
 #include "input/text.hpp"
 
 namespace kickdrift {
@@ -16,6 +18,8 @@ using Labelled = std::map<std::string, std::string, std::less<>>;
 struct Ephemeris {
   Labelled preamble;  ///< By label, in lower case.
   std::vector<std::string> csv_header;
+  std::vector<std::string_view> legend;  ///< Of a text table: the labels of each line of a state.
+  bool in_legend = false;
   std::string time_scale;
   Place place;
 
@@ -24,6 +28,7 @@ struct Ephemeris {
   std::optional<Quad> epoch;
   std::size_t states = 0;
   bool in_chosen = false;
+  std::size_t chosen_lines = 0;
 };
 
 bool mentions(const std::string& text, std::string_view word) {
@@ -41,9 +46,15 @@ void read_preamble_line(std::string_view line, Ephemeris& ephemeris) {
     take_record(line, ',', cells);
     ephemeris.time_scale = cells[0].substr(2, cells[0].find_first_of(" \t") - 2);
     ephemeris.csv_header.clear();
+    ephemeris.legend.clear();
+    ephemeris.in_legend = true;
     for (std::size_t i = 0; i < cells.size() && cells.size() > 2; ++i) {
       ephemeris.csv_header.push_back(lower_case(cells[i]));
     }
+  } else if (line.starts_with('*')) {
+    ephemeris.in_legend = false;
+  } else if (ephemeris.in_legend && !line.empty() && line.find(':') == std::string_view::npos) {
+    ephemeris.legend.push_back(line);
   } else if (const std::size_t colon = line.find(':'); colon < 20) {
     const std::string_view value = line.substr(colon + 1);
     ephemeris.preamble[lower_case(trimmed(line.substr(0, colon)))] =
@@ -63,17 +74,40 @@ void read_assignments(std::string_view line, Labelled& values) {
   }
 }
 
+/// With labels off, the values stand where the legend has their labels.
+void read_bare_values(const std::vector<std::string_view>& values, const Place& place,
+                      Ephemeris& ephemeris) {
+  const std::size_t line = ephemeris.chosen_lines++;
+  const auto labels = split_at(line < ephemeris.legend.size() ? ephemeris.legend[line] : "", " \t");
+  if (labels.size() != values.size()) {
+    place.fail(
+        "these {} values have no labels, and do not fit the names above $$SOE; keep the whole "
+        "preamble, or export the table with labels",
+        values.size());
+  }
+  for (std::size_t i = 0; i < labels.size(); ++i) {
+    ephemeris.chosen.emplace(lower_case(labels[i]), values[i]);
+  }
+}
+
 void read_state_line(std::string_view line, const Place& place, std::optional<Quad> wanted,
                      Ephemeris& ephemeris) {
   const auto date = parse_quad(line.substr(0, line.find_first_of(" \t,=")));
-  if (!date) {
-    if (ephemeris.in_chosen) {
+  const std::vector<std::string_view> words = split_at(line, " \t");
+  const bool bare = date && words.size() > 1 &&
+                    line.find_first_of(",=") == std::string_view::npos &&
+                    cell_number(words[1], '.');
+  if (!date || bare) {
+    if (ephemeris.in_chosen && bare) {
+      read_bare_values(words, place, ephemeris);
+    } else if (ephemeris.in_chosen) {
       read_assignments(line, ephemeris.chosen);
     }
     return;
   }
   ++ephemeris.states;
-  ephemeris.in_chosen = !ephemeris.epoch && (!wanted || same_epoch(*date, *wanted));
+  ephemeris.in_chosen =
+      !ephemeris.epoch && (!wanted || same_epoch(*date, compact_date(*wanted).value_or(*wanted)));
   if (!ephemeris.in_chosen) {
     return;
   }
@@ -188,7 +222,7 @@ class StateConverter {
     if (!value || !std::isfinite(static_cast<double>(*value))) {
       ephemeris_.chosen_place.fail(
           "this Horizons state has no number for '{}'; export elements, "
-          "or vectors with position and velocity and their labels",
+          "or vectors with position and velocity",
           label);
     }
     return *value;

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "core/nearest.hpp"
 #include "core/quad.hpp"
+#include "input/key_hints.hpp"
 #include "input/text.hpp"
 
 namespace kickdrift {
@@ -21,8 +21,11 @@ void check_keys(const Node& table, std::string_view title, const Words& valid) {
   }
   for (const Node& child : table.children) {
     if (std::find(valid.begin(), valid.end(), child.key) == valid.end()) {
-      child.place.fail("unknown key {} in {}; did you mean '{}'? It takes: {}", shown(child.key),
-                       title, nearest(child.key, valid), joined(valid));
+      const bool outer = title.starts_with('[') || title.starts_with("the top level");
+      child.place.fail(
+          "unknown key {} in {}{} It takes: {}", shown(child.key), title,
+          key_hint(child.key, valid, outer ? HintScope::whole_file : HintScope::these_keys),
+          joined(valid));
     }
   }
 }
@@ -93,8 +96,8 @@ std::size_t as_choice(const Node& node, const Words& choices) {
     found = std::find(choices.begin(), choices.end(), lower_case(node.text));
   }
   if (found == choices.end()) {
-    node.place.fail("{} cannot be {}; did you mean '{}'? The choices are: {}", subject_of(node),
-                    shown(node.text), nearest(node.text, choices), joined(choices));
+    node.place.fail("{} cannot be {}{} The choices are: {}", subject_of(node), shown(node.text),
+                    key_hint(node.text, choices, HintScope::these_keys), joined(choices));
   }
   return found - choices.begin();
 }

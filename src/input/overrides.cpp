@@ -3,6 +3,7 @@
 #include <limits>
 
 #include "input/document.hpp"
+#include "input/key_hints.hpp"
 #include "input/limits.hpp"
 #include "input/text.hpp"
 
@@ -24,7 +25,8 @@ std::vector<std::string> key_parts(std::string_view key, const Place& place) {
   }
   if (parts.size() < 2 || parts.size() > input_limits::key_depth ||
       std::count(parts.begin(), parts.end(), "") > 0) {
-    place.fail("the key needs its table, as in integrate.dt=0.01 or body.NAME.e=0.1");
+    place.fail("the key needs its table, as in integrate.dt=0.01 or body.NAME.e=0.1{}",
+               key_hint(trimmed(key), {}, HintScope::whole_file));
   }
   return parts;
 }

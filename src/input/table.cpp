@@ -51,7 +51,24 @@ Table::Table(std::string_view text, const Place& file, const TableOptions& optio
     }
   }
   index_rows();
+  preamble_ = text.substr(0, starts_.front().offset);
+  unit_mentions_ = apply_unit_notes(without_header(), file, columns_);
   refuse_total_row();
+}
+
+/// The preamble, with the header and any row of units left blank.
+std::string Table::without_header() const {
+  std::string notes;
+  std::string_view rest = preamble_;
+  for (std::size_t line = 1; !rest.empty(); ++line) {
+    const std::string_view text = take_line(rest);
+    notes
+        .append(line >= layout_.header_line && line < layout_.first_line && layout_.header_line > 0
+                    ? ""
+                    : text)
+        .push_back('\n');
+  }
+  return notes;
 }
 
 void Table::check_width(const Cells& cells, const Place& place) const {

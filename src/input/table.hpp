@@ -7,13 +7,9 @@
 
 #include "input/cell.hpp"
 #include "input/table_layout.hpp"
+#include "input/unit_notes.hpp"
 
 namespace kickdrift {
-
-struct Heading {
-  std::string name;  ///< Without its unit.
-  std::string unit;
-};
 
 /// Rows and columns of text, however they were saved. It points into the text, which must outlive
 /// it, and splits a row only when asked, so unused columns cost no memory.
@@ -29,6 +25,9 @@ class Table {
   const std::vector<Heading>& columns() const { return columns_; }
   const Place& header_place() const { return header_place_; }
   const std::vector<std::string>& warnings() const { return warnings_; }
+  /// All that is above the first row.
+  std::string_view preamble() const { return preamble_; }
+  const std::vector<UnitMention>& unit_mentions() const { return unit_mentions_; }
   std::size_t rows() const { return starts_.size(); }
 
   void read_row(std::size_t index, Row& row) const;
@@ -46,6 +45,7 @@ class Table {
   };
 
   void index_rows();
+  std::string without_header() const;
   bool is_numbered_row(std::string_view line) const;
   void refuse_total_row() const;
   void check_width(const Cells& cells, const Place& place) const;
@@ -53,11 +53,13 @@ class Table {
   NumberForms find_evidence() const;
 
   std::string_view text_;
+  std::string_view preamble_;
   Place file_;
   Place header_place_;
   char decimal_;
   TableLayout layout_;
   std::vector<Heading> columns_;
+  std::vector<UnitMention> unit_mentions_;
   std::vector<Start> starts_;
   std::vector<std::string> warnings_;
   /// The marks that some cell proves to be decimal. Sought at the first ambiguous cell.

@@ -127,6 +127,22 @@ class LayoutTrial {
                       -static_cast<std::ptrdiff_t>(words_));
   }
 
+  /// A header may be written with another delimiter than its rows, or after "Columns:".
+  void retry_header() {
+    const auto is_cut_wrongly = [](std::string_view cell) {
+      return cell.ends_with(',') || cell.ends_with(';');
+    };
+    if (header_ &&
+        (delimiter_ != ' ' || std::none_of(lines_[*header_].cells.begin(),
+                                           lines_[*header_].cells.end(), is_cut_wrongly))) {
+      return;
+    }
+    for (std::size_t i = 0; i < row_; ++i) {
+      lines_[i] = split_to_fit(lines_[i]);
+    }
+    find_header();
+  }
+
   TableLayout layout(const Place& file, const TableOptions& options) const {
     const SplitLine& row = lines_[row_];
     TableLayout layout{.delimiter = delimiter_, .header = options.columns, .units = {}};
@@ -162,6 +178,20 @@ class LayoutTrial {
  private:
   bool fits_rows(const SplitLine& line) const {
     return line.cells.size() == lines_[row_].cells.size() || line.width == lines_[row_].width;
+  }
+
+  SplitLine split_to_fit(const SplitLine& line) const {
+    const std::string_view text = line.source.text;
+    for (const std::string_view names : {text.substr(text.find(':') + 1), text}) {
+      for (const char delimiter : std::string_view(",;|\t ")) {
+        SplitLine other = split_line({line.source.number, line.source.comment, names}, delimiter);
+        if (other.numbers == 0 && other.filled == other.width &&
+            other.width == lines_[row_].width) {
+          return other;
+        }
+      }
+    }
+    return line;
   }
 
   /// The nearest line of words above the rows. One that fits them is best, a comment next.
@@ -233,6 +263,7 @@ TableLayout detect_layout(std::string_view text, const Place& file, const TableO
         "the table has no row of numbers near its start; if a long preamble hides them, "
         "set the key 'skip_lines'");
   }
+  best->retry_header();
   return best->layout(file, options);
 }
 

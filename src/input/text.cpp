@@ -61,14 +61,29 @@ std::string wide_encoding(std::string_view bytes) {
 }
 
 void refuse_binary_formats(std::string_view bytes, const Place& file) {
-  if (bytes.starts_with("PK\x03\x04") || bytes.starts_with("\xD0\xCF\x11\xE0")) {
-    file.fail("this is a workbook or an archive, not text; save it as CSV");
-  }
-  if (bytes.starts_with("\x1F\x8B")) {
-    file.fail("this file is compressed; unpack it first");
-  }
-  if (bytes.starts_with("\x89HDF")) {
-    file.fail("this is an HDF5 file, not text; a result seeds a run through ensemble.from");
+  struct Format {
+    std::string_view start;
+    std::string_view refusal;
+  };
+  constexpr std::string_view workbook =
+      "this is a workbook or an archive, not text; save it as CSV";
+  constexpr std::string_view compressed = "this file is compressed; unpack it first";
+  constexpr auto formats = std::to_array<Format>(
+      {{"PK\x03\x04", workbook},
+       {"\xD0\xCF\x11\xE0", workbook},
+       {"\x1F\x8B", compressed},
+       {"BZh91AY", compressed},
+       {"\xFD\x37zXZ", compressed},
+       {"\x28\xB5\x2F\xFD", compressed},
+       {"\x89HDF", "this is an HDF5 file, not text; a result seeds a run through ensemble.from"},
+       {"\x93NUMPY", "this is a binary NumPy file, not text; write it with numpy.savetxt"},
+       {"SIMPLE  =   ", "this is a binary FITS file, not text; save the table as ECSV or CSV"},
+       {"PAR1\x15", "this is a binary Parquet file, not text; save the table as CSV"},
+       {"REBOUND Binary", "this is a binary REBOUND file, not text; write its particles as CSV"}});
+  for (const Format& format : formats) {
+    if (bytes.starts_with(format.start)) {
+      file.fail("{}", format.refusal);
+    }
   }
 }
 
@@ -135,7 +150,7 @@ DecodedText decode_text(std::string bytes, const Place& file, const std::string&
       text = text ? text : to_utf8(bytes, "ISO-8859-1", file);
     }
     if (!text) {
-      file.fail("the file is not valid {}; save it as UTF-8", known);
+      file.fail("the file is binary, or is not valid {}; save it as text in UTF-8", known);
     }
     decoded.text = std::move(*text);
   }
@@ -148,8 +163,11 @@ DecodedText decode_text(std::string bytes, const Place& file, const std::string&
   if (text.ends_with('\x1A')) {  // The end-of-file mark of DOS.
     text.pop_back();
   }
-  if (text.find('\0') != std::string::npos) {
-    file.fail("the file holds zero bytes, so it is not text or is damaged; save it as UTF-8");
+  if (const std::size_t null = text.find('\0'); null != std::string::npos) {
+    file.at_line(1 + std::count(text.data(), text.data() + null, '\n'))
+        .fail(
+            "this is a binary or damaged file, not text: it has a NUL character; save it as plain "
+            "text in UTF-8, a table as CSV");
   }
   if (text.find('\r') != std::string::npos) {
     normalize_line_ends(text);
@@ -192,6 +210,35 @@ std::string lower_case(std::string_view text) {
 
 bool is_ascii(std::string_view text) {
   return std::all_of(text.begin(), text.end(), [](unsigned char c) { return c < 128; });
+}
+
+bool is_among(std::string_view word, std::string_view list) {
+  return word.find(' ') == std::string_view::npos &&
+         list.find(" " + std::string(word) + " ") != std::string_view::npos;
+}
+
+std::vector<std::string_view> split_at(std::string_view text, std::string_view marks) {
+  std::vector<std::string_view> parts;
+  for (std::size_t start = text.find_first_not_of(marks); start != std::string_view::npos;) {
+    const std::size_t end = text.find_first_of(marks, start);
+    parts.push_back(text.substr(start, end - start));
+    start = text.find_first_not_of(marks, end);
+  }
+  return parts;
+}
+
+std::vector<std::string> words_of(std::string_view name) {
+  std::vector<std::string> words;
+  for (const std::string_view part : split_at(name, " _-./")) {
+    std::size_t start = 0;
+    for (std::size_t i = 1; i <= part.size(); ++i) {
+      if (i == part.size() || (part[i - 1] >= 'a' && part[i] >= 'A' && part[i] <= 'Z')) {
+        words.push_back(lower_case(part.substr(start, i - start)));
+        start = i;
+      }
+    }
+  }
+  return words;
 }
 
 std::string_view take_line(std::string_view& text) {

@@ -29,6 +29,15 @@ std::string_view trimmed(std::string_view text);
 std::string lower_case(std::string_view text);
 bool is_ascii(std::string_view text);
 
+/// `list` has a space before and after each of its words.
+bool is_among(std::string_view word, std::string_view list);
+
+/// The parts between any of the marks, but for empty ones.
+std::vector<std::string_view> split_at(std::string_view text, std::string_view marks);
+
+/// In lower case: "obsDate_UTC" has obs, date and utc.
+std::vector<std::string> words_of(std::string_view name);
+
 /// Removes the first line from `text` and returns it without its end.
 std::string_view take_line(std::string_view& text);
 

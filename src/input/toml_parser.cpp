@@ -105,6 +105,13 @@ std::string syntax_hint(std::string_view text, std::size_t number) {
     line = take_line(text);
   }
   const auto has = [&](std::string_view part) { return line.find(part) != std::string::npos; };
+  for (std::size_t i = 1; i < line.size(); ++i) {
+    // In these encodings the second byte of a character can be that of a backslash.
+    if (line[i] == '\\' && !is_ascii(line.substr(i - 1, 1))) {
+      return "; if the file's encoding is Shift-JIS, GBK or Big5, save it as UTF-8, and write a "
+             "path with '/'";
+    }
+  }
   if (has("\u201C") || has("\u201D") || has("\u2018") || has("\u2019")) {
     return "; use straight quotes";
   }

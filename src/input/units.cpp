@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "input/cell.hpp"
 #include "input/text.hpp"
 
 namespace kickdrift {
@@ -40,34 +41,37 @@ std::map<std::string_view, Unit> units_by_name() {
   const Constants& c = constants();
   using enum Dimension;
   const std::vector<Spelling> spellings = {
-      {" deg degs degree degrees \u00B0 \u00BA ", angle, 1},
+      {" deg degs degree degrees decimaldegrees \u00B0 \u00BA ", angle, 1},
       {" rad radian radians ", angle, 180 / widen(wide_pi)},
+      {" arcmin ", angle, Quad(1) / 60},
+      {" arcsec ", angle, Quad(1) / 3600},
       {" au ua ", length, c.au},
       {" m meter meters metre metres ", length, 1},
       {" cm ", length, Quad(1) / 100},
-      {" km ", length, 1000},
+      {" km kilometer kilometers kilometre kilometres ", length, 1000},
       {" pc parsec ", length, c.parsec},
       {" kpc ", length, 1000 * c.parsec},
-      {" rsun rsol solrad r\u2609 r\u2299 ", length, c.sun_radius},
-      {" rearth r\u2295 ", length, c.earth_radius},
-      {" rjup rjupiter rj ", length, c.jupiter_radius},
+      {" lyr ", length, c.light * c.year},
+      {" rsun rsol solrad solarradius solarradii r\u2609 r\u2299 ", length, c.sun_radius},
+      {" rearth earthrad earthradius earthradii r\u2295 ", length, c.earth_radius},
+      {" rjup rjupiter rj jupiterrad jupiterradius jupiterradii ", length, c.jupiter_radius},
       {" s sec second seconds ", time, 1},
+      {" minute minutes ", time, 60},
       {" h hr hour hours ", time, 3600},
       {" d day days ", time, c.day},
       {" y yr yrs year years ", time, c.year},
       {" kyr ", time, 1e3 * c.year},
       {" myr ", time, 1e6 * c.year},
       {" gyr ", time, 1e9 * c.year},
-      {" kg ", mass, 1},
+      {" kg kilogram kilograms ", mass, 1},
       {" g ", mass, Quad(1) / 1000},
       {" msun msol msolar solmass solar solarmass solarmasses m\u2609 m\u2299 ", mass, c.sun},
       {" mearth earthmass earthmasses m\u2295 ", mass, c.earth},
       {" mjup mjupiter mj jupitermass jupitermasses ", mass, c.jupiter}};
   std::map<std::string_view, Unit> units;
   for (const auto& [names, dimension, size] : spellings) {
-    for (std::size_t start = 1; start < names.size(); start = names.find(' ', start) + 1) {
-      units[names.substr(start, names.find(' ', start) - start)] = {
-          dimension, size, dimension == length ? size : 0, dimension == time ? size : 0};
+    for (const std::string_view name : split_at(names, " ")) {
+      units[name] = {dimension, size, dimension == length ? size : 0, dimension == time ? size : 0};
     }
   }
   return units;
@@ -99,11 +103,30 @@ std::optional<Unit> ratio_unit(std::string_view name, std::string_view between,
   return std::nullopt;
 }
 
+/// "1e+24 kg" or "10^6 km".
+std::optional<Unit> scaled_unit(std::string_view text) {
+  const std::size_t space = std::min(text.find(' '), text.size());
+  std::string number(text.substr(0, space));
+  if (number.starts_with("10^") || number.starts_with("10**")) {
+    number.replace(0, number[2] == '^' ? 3 : 4, "1e");
+  }
+  const auto scale = cell_number(number, '.');
+  auto unit = scale && *scale > 0 ? find_unit(text.substr(space)) : std::nullopt;
+  if (scale && unit) {
+    unit->size *= *scale;
+    (unit->dimension == Dimension::time ? unit->time : unit->length) *= *scale;
+  }
+  return unit && unit->dimension != Dimension::mass_parameter ? unit : std::nullopt;
+}
+
 }  // namespace
 
 std::optional<Unit> find_unit(std::string_view text) {
   if (text.size() > 40) {
     return std::nullopt;
+  }
+  if (text.find_first_of("0123456789") == 0) {
+    return scaled_unit(text);
   }
   std::string name = lower_case(text);
   std::erase_if(name,

@@ -21,7 +21,7 @@ struct Unit {
   Quad time = 0;    ///< The unit of time in it, or 0.
 };
 
-/// "km", "AU/day", "km s^-1", "M_sun", "deg", "km^3/s^2".
+/// "km", "AU/day", "km s^-1", "M_sun", "deg", "km^3/s^2", "1e24 kg".
 std::optional<Unit> find_unit(std::string_view text);
 
 struct UnitSystem {

@@ -4,7 +4,7 @@ kickdrift_library(sweep
   SOURCES body_checks.cpp elements.cpp generator.cpp orbit.cpp plummer.cpp problem_rules.cpp
           random.cpp slot_values.cpp
           bodies.cpp body_order.cpp kepler_warnings.cpp member_table.cpp probe.cpp result_seed.cpp
-          scheme_key.cpp settings.cpp sweep.cpp table_bodies.cpp table_keys.cpp
+          scheme_key.cpp settings.cpp sweep.cpp table_bodies.cpp table_keys.cpp table_units.cpp
           state_seed.cpp value_forms.cpp values.cpp
   PUBLIC kickdrift_core kickdrift_models kickdrift_schemes
   PRIVATE kickdrift_input kickdrift_result_file)

@@ -216,7 +216,7 @@ void adapt_to_model(RunFile& file, BodyRule& rule) {
 void read_bodies(RunFile& file, std::vector<DraftBody> bodies) {
   const std::size_t from_files = bodies.size();
   add_run_file_bodies(file, bodies);
-  order_bodies(bodies, from_files);
+  order_bodies(file, bodies, from_files);
   const std::vector<const Node*> clusters = entries_of(file, "cluster");
   for (std::size_t position = 0; position < clusters.size(); ++position) {
     bodies.push_back(read_cluster(file, *clusters[position], position));

@@ -32,6 +32,36 @@ void attach_to_centers(std::vector<DraftBody>& bodies) {
   }
 }
 
+/// Whether the run would be refused with a massless first body.
+bool needs_central_mass(RunFile& file) {
+  const Node* split = file.section("integrate").find("split");
+  const Node* hill = file.section("stop").find("encounter_hill");
+  return (split != nullptr && lower_case(split->text) == "kepler") ||
+         flag_or(file.section("system"), "gr", false) ||
+         (hill != nullptr && file.values.read_constant(*hill).hi > 0);
+}
+
+/// The [[body]] that test particles from a file go round: the heaviest of all bodies, if it orbits
+/// nothing itself. The first such [[body]] is taken on trust if its mass varies.
+std::vector<DraftBody>::iterator find_star(const Definition& definition,
+                                           std::vector<DraftBody>& bodies, std::size_t from_files) {
+  const auto mass_of = [&](const DraftBody& body) {
+    const Slot slot = body.rule.slots[Field::m];
+    return definition.dependence[slot] == Dependence::constant ? definition.slots[slot].hi : -1;
+  };
+  const auto is_free = [](const DraftBody& body) {
+    return body.around.empty() && !needs_primary(body.rule) && !body.rule.counted;
+  };
+  const auto own = bodies.begin() + static_cast<std::ptrdiff_t>(from_files);
+  const auto first_free = std::find_if(own, bodies.end(), is_free);
+  if (first_free != bodies.end() && mass_of(*first_free) < 0) {
+    return first_free;
+  }
+  const auto heaviest = std::max_element(bodies.begin(), bodies.end(),
+                                         [&](auto& a, auto& b) { return mass_of(a) < mass_of(b); });
+  return heaviest >= own && is_free(*heaviest) ? heaviest : bodies.end();
+}
+
 /// Numbers the bodies, and finds each one's primary among those before it.
 class BodyList {
  public:
@@ -126,7 +156,7 @@ class BodyList {
 
 }  // namespace
 
-void order_bodies(std::vector<DraftBody>& bodies, std::size_t from_files) {
+void order_bodies(RunFile& file, std::vector<DraftBody>& bodies, std::size_t from_files) {
   if (from_files == 0) {
     return;
   }
@@ -136,6 +166,11 @@ void order_bodies(std::vector<DraftBody>& bodies, std::size_t from_files) {
   if (!first.around.empty() || !needs_primary(first.rule)) {
     primary = std::find_if(primary, bodies.end(),
                            [&](const DraftBody& body) { return body.name == first.around; });
+  }
+  const Slot mass = first.rule.slots[Field::m];
+  if (primary == bodies.end() && file.definition.dependence[mass] == Dependence::constant &&
+      file.definition.slots[mass].hi == 0 && needs_central_mass(file)) {
+    primary = find_star(file.definition, bodies, from_files);
   }
   if (primary != bodies.end()) {
     std::rotate(bodies.begin(), primary, primary + 1);

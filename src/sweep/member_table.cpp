@@ -3,7 +3,10 @@
 #include <algorithm>
 #include <numeric>
 
+#include "input/dates.hpp"
 #include "input/limits.hpp"
+#include "input/quantities.hpp"
+#include "sweep/table_units.hpp"
 
 namespace kickdrift {
 
@@ -49,30 +52,21 @@ MemberTable::MemberTable(RunFile& file, const Node& node)
   warnings.insert(warnings.end(), table_.warnings().begin(), table_.warnings().end());
 }
 
-/// An expression may already allow for a column's unit, so a conversion has to be asked for.
 Quad MemberTable::factor_of(std::size_t column) const {
-  const Heading& heading = table_.columns()[column];
-  const auto unit = find_unit(heading.unit);
-  const Node* convert = node_.find("convert_units");
-  const bool possible = unit && (file_.units != nullptr || unit->dimension == Dimension::angle);
-  if (convert != nullptr && as_flag(*convert) && !possible && !heading.unit.empty()) {
-    table_.header_place().fail("column {} cannot be converted from {}: {}", shown(heading.name),
-                               shown(heading.unit),
-                               unit ? "set system.units" : "the unit is unknown");
+  const auto names_it = [&](const std::string& word) { return index_of(word) == column; };
+  return member_column_factor(file_, table_, column, node_.find("convert_units"), names_it);
+}
+
+/// Unlike a date in text, a number such as 20230607.5 may be meant as it stands.
+void MemberTable::warn_of_compact_dates(std::size_t column, const std::vector<Wide>& values) const {
+  const std::string& name = table_.columns()[column].name;
+  const auto is_date = [](Wide value) { return compact_date(widen(value)).has_value(); };
+  if (names_a_date(name) && std::all_of(values.begin(), values.end(), is_date)) {
+    file_.plan().warnings.push_back(table_.header_place().say(
+        "column {} looks like dates YYYYMMDD.d, but is taken as plain numbers; write them as "
+        "2023-06-07.5 to get Julian dates",
+        shown(name)));
   }
-  if (!possible) {
-    return 1;
-  }
-  const Quad factor =
-      unit->size / (file_.units != nullptr ? file_.units->size_of(unit->dimension) : 1);
-  if (factor != 1 && convert == nullptr) {
-    table_.header_place().fail(
-        "column {} is in {}, which is not the run's unit; say whether to "
-        "convert it with the key 'convert_units', as in {{ file = \"...\", "
-        "convert_units = true }}",
-        shown(heading.name), shown(heading.unit));
-  }
-  return convert != nullptr && as_flag(*convert) ? factor : 1;
 }
 
 std::vector<Wide> MemberTable::read_column(std::size_t column, Quad factor,
@@ -82,14 +76,18 @@ std::vector<Wide> MemberTable::read_column(std::size_t column, Quad factor,
   Table::Row row;
   for (std::size_t index = 0; index < table_.rows(); ++index) {
     table_.read_row(index, row);
-    values.push_back(fill && Table::is_missing(row.cells[column])
-                         ? *fill
-                         : to_wide(table_.number(row, column) * factor));
+    const std::string_view cell = row.cells[column];
+    if (fill && Table::is_missing(cell)) {
+      values.push_back(*fill);
+      continue;
+    }
+    const auto date = calendar_date(cell);
+    values.push_back(to_wide((date ? *date : table_.number(row, column)) * factor));
   }
   return values;
 }
 
-std::optional<Slot> MemberTable::find(const std::string& name) {
+std::optional<std::size_t> MemberTable::index_of(const std::string& name) const {
   const bool exact = std::find(names_.begin(), names_.end(), name) != names_.end();
   std::optional<std::size_t> found;
   for (std::size_t column = 0; column < names_.size(); ++column) {
@@ -104,6 +102,11 @@ std::optional<Slot> MemberTable::find(const std::string& name) {
     }
     found = column;
   }
+  return found;
+}
+
+std::optional<Slot> MemberTable::find(const std::string& name) {
+  const auto found = index_of(name);
   if (!found) {
     return std::nullopt;
   }
@@ -115,18 +118,22 @@ std::optional<Slot> MemberTable::find(const std::string& name) {
     }
     const auto value =
         fill != nullptr ? std::optional(file_.values.read_constant(*fill)) : std::nullopt;
-    slots_[*found] = file_.values.add_levels(
-        name, axis_, read_column(*found, factor_of(*found), value), table_.header_place());
+    std::vector<Wide> values = read_column(*found, factor_of(*found), value);
+    warn_of_compact_dates(*found, values);
+    slots_[*found] = file_.values.add_levels(name, axis_, std::move(values), table_.header_place());
   }
   return slots_[*found];
 }
 
 void MemberTable::record_unused() {
   constexpr std::size_t most_recorded = 64;  // Each is a pass over the table and a dataset.
+  Table::Row top;
+  table_.read_row(0, top);
   const Words& taken = file_.plan().varying;
   for (std::size_t column = 0; column < std::min(names_.size(), most_recorded); ++column) {
     const std::string& name = names_[column];
-    if (slots_[column] != absent || name.empty() ||
+    // Dates are left out like other text, so that they are not mistaken for the table's numbers.
+    if (slots_[column] != absent || name.empty() || calendar_date(top.cells[column]) ||
         std::find(taken.begin(), taken.end(), name) != taken.end()) {
       continue;
     }

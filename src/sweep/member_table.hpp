@@ -25,7 +25,9 @@ class MemberTable {
   void record_unused();
 
  private:
+  std::optional<std::size_t> index_of(const std::string& name) const;
   Quad factor_of(std::size_t column) const;
+  void warn_of_compact_dates(std::size_t column, const std::vector<Wide>& values) const;
   std::vector<Wide> read_column(std::size_t column, Quad factor, std::optional<Wide> fill) const;
 
   RunFile& file_;

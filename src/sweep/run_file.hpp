@@ -48,8 +48,8 @@ void read_body_tables(RunFile& file, std::vector<DraftBody>& bodies);
 /// Adds every [[body]] and [[cluster]] to the bodies of files, and settles their primaries.
 void read_bodies(RunFile& file, std::vector<DraftBody> bodies);
 /// Gives each body of a JPL file its centre as primary. Where the first of the `from_files` bodies
-/// orbits a [[body]], moves that one to the front.
-void order_bodies(std::vector<DraftBody>& bodies, std::size_t from_files);
+/// orbits a [[body]], or is massless where a central mass is needed, moves that one to the front.
+void order_bodies(RunFile& file, std::vector<DraftBody>& bodies, std::size_t from_files);
 /// Fills in the definition's rules, and the plan's names and primaries.
 void number_bodies(Definition& definition, std::vector<DraftBody>& bodies);
 

@@ -1,8 +1,10 @@
 // The files of `system.bodies`.
 
+#include <algorithm>
 #include <cmath>
 
 #include "input/body_table.hpp"
+#include "input/dates.hpp"
 #include "input/limits.hpp"
 #include "input/quantities.hpp"
 #include "sweep/body_checks.hpp"
@@ -23,6 +25,16 @@ std::map<std::string, std::string> texts_by_quantity(const Node* node) {
   return texts;
 }
 
+/// Whether the first [[body]] has a mass but no place.
+bool leaves_star_at_origin(const RunFile& file) {
+  const std::vector<const Node*> bodies = one_or_many(file.root.find("body"));
+  const auto places = [&](Field field) {
+    return field >= Field::x && bodies.front()->find(name_of(field)) != nullptr;
+  };
+  return !bodies.empty() && bodies.front()->find("m") != nullptr &&
+         std::none_of(all_fields.begin(), all_fields.end(), places);
+}
+
 BodyTableOptions read_body_options(RunFile& file, const Node& node) {
   BodyTableOptions options;
   options.headings = texts_by_quantity(node.find("columns"));
@@ -31,9 +43,15 @@ BodyTableOptions read_body_options(RunFile& file, const Node& node) {
   options.gravitational_constant = widen(file.problem().gravitational_constant);
   for (const Node* epoch : {file.section("system").find("epoch"), node.find("epoch")}) {
     if (epoch != nullptr) {
-      options.epoch = widen(file.values.read_constant(*epoch));
+      // As an expression, "2023-06-07" would come to 2010.
+      const auto date = calendar_date(epoch->text);
+      options.epoch = date ? *date : widen(file.values.read_constant(*epoch));
     }
   }
+  if (const Node* around = node.find("around")) {
+    options.around = as_text(*around);
+  }
+  options.star_at_origin = leaves_star_at_origin(file);
   if (const Node* fill = node.find("fill")) {
     check_keys(*fill, "fill", Words(field_names.begin(), field_names.end() - 1));
     for (const Field field : all_fields) {

@@ -121,5 +121,36 @@ TEST(BodyTable, ABadValueIsRefusedAtItsRow) {
                  "t.csv:4: body 'body2' has a = 1 and e = 2");
 }
 
+TEST(BodyTable, DoesNotTakeAnAnomalyForAMassBesideAState) {
+  const auto mass_from = [](const std::string& header, const std::string& keys = "") {
+    return all_members(table_sweep(header + "\n7,7,7,7,7,7,7,7", keys)).members.mass[0].hi;
+  };
+  EXPECT_REFUSED(mass_from("k,x,y,vx,vy,a,e,M"), "column 'M' may be the mass or the mean anomaly");
+  EXPECT_REFUSED(mass_from("k,M,q,e,x,y,vx,vy"), "column 'M'");
+  EXPECT_EQ(mass_from("k,x,y,vx,vy,a,e,M (deg)"), 0);
+  EXPECT_EQ(mass_from("k,x,y,vx,vy,a,e,M", "columns = { mean_anomaly = 'M' }"), 0);
+  for (const char* header : {"mass,x,y,vx,vy,a,e,M", "i,M,x,y,vx,vy,E,w", "k,M,x,y,vx,vy,a,e"}) {
+    EXPECT_EQ(mass_from(header), 7) << header;
+  }
+}
+
+TEST(BodyTable, TestParticlesFollowTheStarWhereTheRunNeedsItFirst) {
+  const auto run = [](const std::string& mass, const std::string& rest) {
+    const Folder folder;
+    folder.write("t", "name,m,x,y,vx,vy\nb," + mass + ",4,0,0,0.5");
+    return Sweep::from_text(
+        "system.bodies = 't'\n[[body]]\nname = 'c'\nm = 1e-6\nx = 9\nvy = 0.3\n" + star + one_step +
+            rest,
+        folder / "run.toml");
+  };
+  for (const char* rest : {"split = 'kepler'", "[stop]\nencounter_hill = 1"}) {
+    EXPECT_THAT(run("0", rest).plan().body_names, ElementsAre("star", "b", "c"));
+    EXPECT_THAT(state_of(run("0", rest), 1).position, ElementsAre(4, 0, 0));
+  }
+  // These are valid in the order given, on which the layout of their results depends.
+  EXPECT_THAT(run("0", "").plan().body_names, ElementsAre("b", "c", "star"));
+  EXPECT_THAT(run("1e-3", "split = 'kepler'").plan().body_names, ElementsAre("b", "c", "star"));
+}
+
 }  // namespace
 }  // namespace kickdrift::sweeps

@@ -125,5 +125,22 @@ TEST(SmallBodies, OfOtherEpochsAreRefusedLeftOutOrMoved) {
   EXPECT_LT(relative_difference(state_of(moved, 2), state_of(moved, 1)), 1e-13);  // As above.
 }
 
+TEST(Horizons, ValuesWithNoLabelsFollowTheLegend) {
+  std::string bare = text_vectors;
+  for (const char* label : {"VX=", "VY=", "VZ=", "X =", "Y =", "Z ="}) {
+    bare = replaced(bare, label, " ");
+  }
+  EXPECT_EQ(relative_difference(state_of(table_sweep(bare), 0), ceres), 0);
+  EXPECT_THAT(state_of(table_sweep(bare, "epoch = '2022-06-20'"), 0).velocity,
+              ElementsAre(4, 5, 6));
+  EXPECT_REFUSED(table_sweep(replaced(bare, "VX VY VZ", "VX VY")), "do not fit the names");
+  const std::string elements =
+      horizons("Keplerian GM    : 2.9591220828411951E-04 au^3/d^2\nJDTDB\n EC IN OM\n W MA A",
+               "2459740.5 = A.D. 2022-Jun-10 00:00:00.0000 TDB\n"
+               "7.857509431507990E-02 1.058712597794349E+01 8.026775296710701E+01\n"
+               "7.356968535036279E+01 3.214371287399738E+02 2.766380805878023E+00");
+  EXPECT_TRUE(same_bodies(table_sweep(elements), table_sweep(csv_elements)));
+}
+
 }  // namespace
 }  // namespace kickdrift::sweeps

@@ -151,5 +151,24 @@ TEST(Saving, RunFilesFromWindowsWork) {
   EXPECT_REFUSED(Sweep::from_text(replaced(text, "'", "\""), folder / "run.toml"), "with '/'");
 }
 
+TEST(Saving, WithAHeaderThatIsDelimitedUnlikeItsRows) {
+  const std::string spaced = replaced(data_rows, ",", " ");
+  expect_same_as_clean({"# " + replaced(header_row, ",", ", ") + spaced, header_row + spaced,
+                        "# name; m [Msun]; x [au]; y; z; vx; vy; vz\n" + spaced,
+                        "# Columns: " + replaced(header_row, ",", " ") + spaced,
+                        "% " + replaced(header_row, ",", " ") + data_rows});
+}
+
+TEST(Saving, WhatIsNotTextIsCalledBinary) {
+  EXPECT_REFUSED(table_sweep(header_row + std::string(1, '\0') + data_rows),
+                 "t.csv:2: this is a binary or damaged file");
+  EXPECT_REFUSED(table_sweep("\x93NUMPY\x01"), "binary NumPy file");
+}
+
+TEST(Saving, ARunFileInShiftJisHasItsEncodingNamed) {
+  // The second byte of this character is that of a backslash.
+  EXPECT_REFUSED(sweep_of("[[body]]\nname = \"\x94\\x\""), "Shift-JIS");
+}
+
 }  // namespace
 }  // namespace kickdrift::sweeps
