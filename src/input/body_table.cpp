@@ -153,12 +153,19 @@ class RowReader {
     }
   }
 
-  /// A table of elements often starts with the star, whose orbit is left empty or zero.
+  /// A table of elements often starts with the star, whose orbit is left empty or zero. A row with
+  /// other elements and no mass is rather one whose size is missing.
   bool is_central_row() const {
-    return !columns_.small_bodies &&
-           std::all_of(size_fields.begin(), size_fields.end(), [&](Field field) {
-             return !filled(bound_[field]) || value(*bound_[field]) == 0;
-           });
+    const auto is_given = [&](Field field) {
+      return filled(bound_[field]) && value(*bound_[field]) != 0;
+    };
+    if (columns_.small_bodies || std::any_of(size_fields.begin(), size_fields.end(), is_given)) {
+      return false;
+    }
+    const bool massive =
+        filled(columns_.find("gm")) || (filled(bound_[Field::m]) && !bound_[Field::m]->secondary);
+    return massive || (std::none_of(shape_fields.begin(), shape_fields.end(), is_given) &&
+                       std::none_of(phase_fields.begin(), phase_fields.end(), is_given));
   }
 
   /// Of alternatives: the first with a value in this row, or with a fill, or with a column.
@@ -188,6 +195,9 @@ class RowReader {
     const BoundColumn* longitude = columns_.find("mean_longitude");
     const bool moved = options_.propagate && epoch_ && !same_epoch(*epoch_, *wanted_);
     const bool other = filled(bound_[phase]) || options_.fill[phase] || longitude != nullptr;
+    if (const BoundColumn* epoch = columns_.find("epoch"); tp && epoch && !epoch_ && !other) {
+      epoch_ = date(*epoch);  // Refuses it, and says why.
+    }
     if (tp != nullptr && epoch_ && (moved || (open && filled(tp)) || !other)) {
       body.values[Field::time_since_peri] = to_wide(time_since(*tp, moved ? *wanted_ : *epoch_));
     } else if (moved) {

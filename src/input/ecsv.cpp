@@ -10,13 +10,13 @@
 namespace kickdrift {
 namespace {
 
-/// The comments without their "# ". The first line is left empty, to keep the lines' numbers.
+/// The comments below "%ECSV", without their "# ". Other lines are left empty, to keep the numbers.
 std::string yaml_of(std::string_view text) {
-  std::string yaml = "\n";
-  take_line(text);
-  while (text.starts_with('#') || text.starts_with('\n')) {
+  std::string yaml;
+  for (bool started = false; !text.empty();) {
     const std::string_view line = take_line(text);
-    yaml.append(line.starts_with("# ") ? line.substr(2) : "").push_back('\n');
+    yaml.append(started && line.starts_with("# ") ? line.substr(2) : "").push_back('\n');
+    started = started || is_ecsv(line);
   }
   return yaml;
 }
@@ -92,10 +92,13 @@ Heading read_ecsv_column(YamlEvents& events) {
 }  // namespace
 
 bool is_ecsv(std::string_view text) {
-  return text.starts_with("# %ECSV");
+  return text.find("%ECSV ") != std::string_view::npos;
 }
 
 std::vector<Heading> ecsv_columns(std::string_view text, const Place& file) {
+  if (text.find("unit") == std::string_view::npos) {
+    return {};
+  }
   const std::string yaml = yaml_of(text);
   YamlEvents events(yaml, file);
   events.enter();
@@ -106,6 +109,9 @@ std::vector<Heading> ecsv_columns(std::string_view text, const Place& file) {
     while (wanted && events.next_in(2)) {
       columns.push_back(read_ecsv_column(events));
     }
+  }
+  if (columns.empty()) {
+    file.fail("the ECSV header has units, but no list 'datatype'; write the file again");
   }
   return columns;
 }

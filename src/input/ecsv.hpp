@@ -11,7 +11,7 @@ namespace kickdrift {
 /// Astropy's Enhanced CSV, whose opening comments describe the columns in YAML.
 bool is_ecsv(std::string_view text);
 
-/// Throws InputError if the description is not YAML.
+/// Empty if `text`, the comments, has no units. Throws InputError if the description is not YAML.
 std::vector<Heading> ecsv_columns(std::string_view text, const Place& file);
 
 }  // namespace kickdrift

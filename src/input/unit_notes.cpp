@@ -13,7 +13,28 @@
 namespace kickdrift {
 namespace {
 
-using ColumnsByName = std::map<std::string_view, Heading*>;
+class ColumnsByName {
+ public:
+  explicit ColumnsByName(std::vector<Heading>& columns) {
+    for (Heading& column : columns) {
+      exact_.emplace(column.name, &column);
+      any_case_.emplace(lower_case(column.name), &column);
+    }
+  }
+
+  /// Null if there is none. Letter case counts in a single letter, and where it tells two apart.
+  Heading* find(std::string_view name) const {
+    if (const auto found = exact_.find(name); found != exact_.end()) {
+      return found->second;
+    }
+    const std::string lower = lower_case(name);
+    return name.size() > 1 && any_case_.count(lower) == 1 ? any_case_.find(lower)->second : nullptr;
+  }
+
+ private:
+  std::map<std::string_view, Heading*> exact_;
+  std::multimap<std::string, Heading*> any_case_;
+};
 
 void note_unit(Heading& column, std::string_view unit) {
   if (column.unit.empty() && !unit.empty()) {
@@ -49,8 +70,8 @@ std::string_view archive_unit(std::string_view name) {
 void apply_ecsv(const std::vector<Heading>& described, const ColumnsByName& by_name,
                 std::vector<Heading>& columns) {
   for (std::size_t i = 0; i < described.size(); ++i) {
-    if (const auto found = by_name.find(described[i].name); found != by_name.end()) {
-      note_unit(*found->second, described[i].unit);
+    if (Heading* found = by_name.find(described[i].name)) {
+      note_unit(*found, described[i].unit);
     } else if (described.size() == columns.size()) {  // The run file has renamed the columns.
       note_unit(columns[i], described[i].unit);
     }
@@ -82,9 +103,9 @@ struct UnitNote {
 /// "a = 5 au", are not notes.
 std::optional<UnitNote> parse_note(std::string_view clause, const ColumnsByName& by_name) {
   const std::string_view name = clause.substr(0, clause.find_first_of(" \t:=[("));
-  const auto found = by_name.find(name);
+  Heading* found = by_name.find(name);
   std::string_view rest = trimmed(clause.substr(name.size()));
-  if (found == by_name.end() || (rest.find_first_of(":=-[(") != 0 && !rest.starts_with("in "))) {
+  if (found == nullptr || (rest.find_first_of(":=-[(") != 0 && !rest.starts_with("in "))) {
     return std::nullopt;
   }
   const bool unit_first = rest.find_first_of("[(") == 0;
@@ -94,7 +115,7 @@ std::optional<UnitNote> parse_note(std::string_view clause, const ColumnsByName&
   if (rest.find_first_of("0123456789.") == 0 || !find_unit(unit)) {
     return std::nullopt;
   }
-  return UnitNote{found->second, unit};
+  return UnitNote{found, unit};
 }
 
 /// The archive's "COLUMN pl_orbper: Orbital Period [days]".
@@ -103,12 +124,12 @@ bool apply_archive_note(std::string_view line, const ColumnsByName& by_name) {
   if (!line.starts_with("COLUMN ") || colon == std::string_view::npos) {
     return false;
   }
-  const auto found = by_name.find(trimmed(line.substr(7, colon - 7)));
+  Heading* found = by_name.find(trimmed(line.substr(7, colon - 7)));
   const std::size_t open = line.rfind('[');
-  if (found != by_name.end() && open != std::string_view::npos) {
-    note_unit(*found->second, line.substr(open + 1, line.find(']', open) - open - 1));
+  if (found != nullptr && open != std::string_view::npos) {
+    note_unit(*found, line.substr(open + 1, line.find(']', open) - open - 1));
   }
-  return found != by_name.end() || colon > 10;  // "COLUMN 3: x [km]" is read like other comments.
+  return found != nullptr || colon > 10;  // "COLUMN 3: x [km]" is read like other comments.
 }
 
 /// A list of notes, or a single one. False if the line is neither.
@@ -126,7 +147,7 @@ bool apply_notes(std::string_view line, const ColumnsByName& by_name) {
     // The commas of one description, unless they part several columns' notes.
     const bool single = std::none_of(clauses.begin() + 1, clauses.end(), [&](auto clause) {
       const std::vector<std::string_view> words = split_at(clause, " \t:=[(");
-      return !words.empty() && by_name.contains(words.front());
+      return !words.empty() && by_name.find(words.front()) != nullptr;
     });
     const auto note = single ? parse_note(line, by_name) : std::nullopt;
     notes.assign(note ? 1 : 0, note.value_or(UnitNote()));
@@ -168,10 +189,7 @@ std::vector<UnitMention> apply_unit_notes(std::string_view preamble, const Place
                                           std::vector<Heading>& columns) {
   constexpr std::size_t longest_note = 400;
   constexpr std::size_t most_mentions = 100;
-  ColumnsByName by_name;
-  for (Heading& column : columns) {
-    by_name.emplace(column.name, &column);
-  }
+  const ColumnsByName by_name(columns);
   std::vector<UnitMention> mentions;
   if (is_ecsv(preamble)) {
     apply_ecsv(ecsv_columns(preamble, file), by_name, columns);

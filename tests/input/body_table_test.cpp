@@ -116,6 +116,8 @@ TEST(BodyTable, DatesAreInDaysWhateverTheRunsUnits) {
 }
 
 TEST(BodyTable, ABadValueIsRefusedAtItsRow) {
+  EXPECT_REFUSED(table_sweep("a,e,ma\n,0.1,5\n2,0.1,5", "", star),
+                 "t.csv:2: the cell of column 'a'");
   EXPECT_REFUSED(table_sweep("m,a,e,ma\n1,,,\n-1,1,0,0"), "t.csv:3: 'body1' has m = -1");
   EXPECT_REFUSED(table_sweep("m,a,e,ma\n1,,,\n0,1,0,0\n0,1,2,0"),
                  "t.csv:4: body 'body2' has a = 1 and e = 2");

@@ -67,7 +67,7 @@ Sweep planet_with(const std::string& table, const std::string& body, const std::
 }
 
 TEST(UnitNotes, AMembersColumnIsConvertedForAKeyThatTakesItWhole) {
-  const std::string days = "# COLUMN span: Period [days]\nspan\n36525";
+  const std::string days = "# COLUMN Span: Period [days]\nspan\n36525";
   for (const Sweep& sweep :
        {planet_with(days, "period = 'SPAN'"),
         planet_with(days, "period = 'p'\n[parameters]\np = 'span'"),
