@@ -30,6 +30,17 @@ struct InputFile {
   std::uint64_t checksum = 0;
 };
 
+/// A varying value that is a whole number too long for a double, such as a catalogue number.
+struct Identifier {
+  std::string key;                   ///< One of `SweepPlan::varying`.
+  std::vector<std::int64_t> values;  ///< For each point of its axis.
+  std::uint64_t step = 1;            ///< The members from one point to the next.
+
+  std::int64_t of_member(std::uint64_t member) const {
+    return values[member / step % values.size()];
+  }
+};
+
 /// `around = "inner"`: the centre of mass of all earlier bodies.
 inline constexpr std::int32_t inner_primary = -2;
 inline constexpr std::int32_t no_primary = -1;
@@ -48,6 +59,7 @@ struct SweepPlan {
   std::vector<std::int32_t> primaries;  ///< Per body: an index, `inner_primary` or `no_primary`.
   bool has_massless = false;            ///< In some member.
   std::vector<std::string> warnings;
+  std::vector<Identifier> identifiers;
 };
 
 struct Batch {

@@ -190,6 +190,7 @@ bool create_destination(const Destination& destination, const Workspace& workspa
   if (!writer.mark_pending(cancel)) {
     return false;
   }
+  writer.write_identifiers(plan, header.shard);
   writer.sync();
   if (destination.opening == Opening::create) {
     workspace.forget();
@@ -209,6 +210,10 @@ bool update_destination(const Destination& destination, const Workspace& workspa
                    cancel)) {
     return false;
   }
+  // An earlier version stored them rounded.
+  const ResultWriter writer(draft.path(), layout);
+  writer.write_identifiers(plan, header.shard);
+  writer.sync();
   replace_file(draft.path(), destination.file);
   return true;
 }

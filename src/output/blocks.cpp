@@ -143,6 +143,9 @@ std::vector<Block> BatchColumns::initial() const {
   BlockList list{first_row};
   const std::size_t keys = plan.varying.size();
   for (std::size_t key = 0; key < keys; ++key) {
+    if (layout.columns[key].type != ValueType::real) {
+      continue;  // Identifiers are written when the file is made.
+    }
     list.generate(layout.columns[key].name, batch.members.count,
                   [&](std::size_t member) { return batch.varying[member * keys + key]; });
   }

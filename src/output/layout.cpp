@@ -110,8 +110,12 @@ std::vector<Column> varying_columns(const SweepPlan& plan, const UnitNames& unit
   }
   std::vector<Column> columns;
   for (const std::string& key : plan.varying) {
+    const bool whole =
+        std::any_of(plan.identifiers.begin(), plan.identifiers.end(),
+                    [&](const Identifier& identifier) { return identifier.key == key; });
     columns.push_back({unused_name(dataset_name(key), "parameters.", taken), Shape::member,
-                       ValueType::real, key, units_of_key(key, units), key});
+                       whole ? ValueType::int64 : ValueType::real, key, units_of_key(key, units),
+                       key});
   }
   return columns;
 }

@@ -88,6 +88,15 @@ void ResultWriter::write_scales(Shard shard,
   }
 }
 
+void ResultWriter::write_identifiers(const SweepPlan& plan, Shard shard) const {
+  for (const Identifier& identifier : plan.identifiers) {
+    const auto key = std::find(plan.varying.begin(), plan.varying.end(), identifier.key);
+    write_sequence(file_, offsets_.at(layout_.columns.at(key - plan.varying.begin()).name),
+                   layout_.rows,
+                   [&](std::uint64_t row) { return identifier.of_member(shard.member(row)); });
+  }
+}
+
 bool ResultWriter::mark_pending(const std::function<bool()>& cancel) const {
   std::uint64_t unsynced = 0;
   for (const Column& column : layout_.columns) {

@@ -40,6 +40,9 @@ class ResultWriter {
   /// Sets every value of a new file to its blank. Returns false if `cancel` stopped it.
   bool mark_pending(const std::function<bool()>& cancel) const;
 
+  /// Writes them for all rows, since they are known before any member is made.
+  void write_identifiers(const SweepPlan& plan, Shard shard) const;
+
   void write(const Block& block) const;
   Block read(const Column& column, std::uint64_t snapshot, std::uint64_t first_row,
              std::uint64_t rows) const;

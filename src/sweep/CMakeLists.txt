@@ -3,7 +3,7 @@ find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 kickdrift_library(sweep
   SOURCES body_checks.cpp elements.cpp generator.cpp orbit.cpp plummer.cpp problem_rules.cpp
           random.cpp slot_values.cpp
-          bodies.cpp body_order.cpp kepler_warnings.cpp member_table.cpp probe.cpp result_seed.cpp
+          bodies.cpp body_order.cpp kepler_warnings.cpp identifiers.cpp member_table.cpp probe.cpp result_seed.cpp
           scheme_key.cpp settings.cpp sweep.cpp table_bodies.cpp table_keys.cpp table_units.cpp
           state_seed.cpp value_forms.cpp values.cpp
   PUBLIC kickdrift_core kickdrift_models kickdrift_schemes

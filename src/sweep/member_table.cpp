@@ -1,11 +1,13 @@
 #include "sweep/member_table.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 #include "input/dates.hpp"
 #include "input/limits.hpp"
 #include "input/quantities.hpp"
+#include "sweep/identifiers.hpp"
 #include "sweep/table_units.hpp"
 
 namespace kickdrift {
@@ -87,6 +89,41 @@ std::vector<Wide> MemberTable::read_column(std::size_t column, Quad factor,
   return values;
 }
 
+/// Whether each value is that of its cell, and the cell is only digits.
+bool MemberTable::holds_digits(std::size_t column, const std::vector<Wide>& values) const {
+  Table::Row row;
+  for (std::size_t index = 0; index < table_.rows(); ++index) {
+    table_.read_row(index, row);
+    const std::string_view cell = row.cells[column];
+    const Quad value = widen(values[index]);
+    const bool whole = Table::is_missing(cell)
+                           ? std::trunc(values[index].hi) == values[index].hi
+                           : cell.find_first_not_of("0123456789+-='\"") == std::string_view::npos &&
+                                 cell_number(cell, '.') == value;
+    if (!whole) {
+      return false;
+    }
+  }
+  return true;
+}
+
+Slot MemberTable::record(std::size_t column, const std::string& name, std::vector<Wide> values) {
+  const auto is_long = [](Wide value) { return std::abs(value.hi) >= 0x1p53; };
+  // A mass in kg may be written out in full, but then ends in zeros.
+  const auto loses_digits = [&](Wide value) {
+    return is_long(value) && parse_quad(fmt::format("{}", value.hi)) != widen(value);
+  };
+  if (std::any_of(values.begin(), values.end(), is_long) && holds_digits(column, values) &&
+      !keep_as_identifier(file_.plan(), name, values) &&
+      std::any_of(values.begin(), values.end(), loses_digits)) {
+    file_.plan().warnings.push_back(table_.header_place().say(
+        "column {} has whole numbers too long for 64 bits, which are stored rounded; to identify "
+        "a member, use its row, or split the numbers between two columns",
+        shown(table_.columns()[column].name)));
+  }
+  return file_.values.add_levels(name, axis_, std::move(values), table_.header_place());
+}
+
 std::optional<std::size_t> MemberTable::index_of(const std::string& name) const {
   const bool exact = std::find(names_.begin(), names_.end(), name) != names_.end();
   std::optional<std::size_t> found;
@@ -120,7 +157,7 @@ std::optional<Slot> MemberTable::find(const std::string& name) {
         fill != nullptr ? std::optional(file_.values.read_constant(*fill)) : std::nullopt;
     std::vector<Wide> values = read_column(*found, factor_of(*found), value);
     warn_of_compact_dates(*found, values);
-    slots_[*found] = file_.values.add_levels(name, axis_, std::move(values), table_.header_place());
+    slots_[*found] = record(*found, name, std::move(values));
   }
   return slots_[*found];
 }
@@ -138,8 +175,7 @@ void MemberTable::record_unused() {
       continue;
     }
     try {
-      file_.values.add_levels(name, axis_, read_column(column, 1, std::nullopt),
-                              table_.header_place());
+      record(column, name, read_column(column, 1, std::nullopt));
     } catch (const InputError&) {
       continue;  // It holds text or gaps, and nothing depends on it.
     }

@@ -26,6 +26,8 @@ class MemberTable {
 
  private:
   std::optional<std::size_t> index_of(const std::string& name) const;
+  bool holds_digits(std::size_t column, const std::vector<Wide>& values) const;
+  Slot record(std::size_t column, const std::string& name, std::vector<Wide> values);
   Quad factor_of(std::size_t column) const;
   void warn_of_compact_dates(std::size_t column, const std::vector<Wide>& values) const;
   std::vector<Wide> read_column(std::size_t column, Quad factor, std::optional<Wide> fill) const;

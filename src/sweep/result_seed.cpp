@@ -5,6 +5,7 @@
 
 #include "input/limits.hpp"
 #include "output/result_reader.hpp"
+#include "sweep/identifiers.hpp"
 #include "sweep/member_table.hpp"
 #include "sweep/table_keys.hpp"
 
@@ -38,7 +39,9 @@ class ResultSeed {
     for (const Column& column : reader_.layout().columns) {
       // What the result itself took from an earlier one would clash with the new source_member.
       if (!column.key.empty() && !column.key.starts_with("source_")) {
-        add_parameter("source_" + identifier_of(column.key), read(column.name));
+        const std::string name = "source_" + identifier_of(column.key);
+        add_parameter(name, column.type == ValueType::int64 ? read_identifiers(column, name)
+                                                            : read(column.name));
       }
     }
     if (is_final_) {
@@ -151,6 +154,21 @@ class ResultSeed {
         values[i].lo = low[i].hi;
       }
     }
+    return values;
+  }
+
+  std::vector<Wide> read_identifiers(const Column& column, const std::string& name) const {
+    std::vector<Wide> values;
+    Block block;
+    for (const std::uint64_t row : rows_) {
+      if (row < block.first_row || row - block.first_row >= values_of<std::int64_t>(block).size()) {
+        block = reader_.read(column, 0, row,
+                             std::min<std::uint64_t>(1024, reader_.layout().rows - row));
+      }
+      const Quad value = values_of<std::int64_t>(block)[row - block.first_row];
+      values.push_back(to_wide(value));
+    }
+    keep_as_identifier(file_.plan(), name, values);
     return values;
   }
 

@@ -6,6 +6,7 @@
 #include "input/limits.hpp"
 #include "input/text.hpp"
 #include "sweep/generator.hpp"
+#include "sweep/identifiers.hpp"
 #include "sweep/member_table.hpp"
 #include "sweep/run_file.hpp"
 
@@ -99,6 +100,7 @@ void read_sections(RunFile& file, const InitialStates* states) {
   if (table) {
     table->record_unused();
   }
+  place_identifiers(file.definition);
 }
 
 }  // namespace
