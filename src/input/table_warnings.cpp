@@ -1,9 +1,8 @@
 #include "input/table_warnings.hpp"
 
 #include <algorithm>
-#include <cmath>
-#include <numbers>
 
+#include "input/angle_spread.hpp"
 #include "input/quantities.hpp"
 #include "input/text.hpp"
 
@@ -53,25 +52,6 @@ bool looks_like_frame(const Heading& column, std::string_view first_cell) {
   return !number_forms(first_cell).any() &&
          (named || is_among(squeezed(first_cell), " barycentric heliocentric bcart bkep bcom "));
 }
-
-/// What the values of a column of angles say of their unit.
-struct AngleSpread {
-  bool within_turn = true;  ///< None is above 2 pi.
-  bool part_of_pi = false;  ///< One is a multiple of pi / 12, to three decimals.
-  std::size_t fractions = 0;
-  double least = 7;
-  double most = -7;
-
-  void add(double value) {
-    constexpr double twelfth = std::numbers::pi / 12;
-    within_turn = within_turn && std::abs(value) < 6.2832 + 1e-3;
-    part_of_pi =
-        part_of_pi || (std::abs(value) > 0.5 && std::abs(std::remainder(value, twelfth)) < 5e-4);
-    fractions += value != std::round(value) ? 1 : 0;
-    least = std::min(least, value);
-    most = std::max(most, value);
-  }
-};
 
 class TableInspector {
  public:
@@ -247,16 +227,6 @@ class TableInspector {
     }
   }
 
-  AngleSpread spread_of(std::size_t column) {
-    AngleSpread spread;
-    find_row(column, [&](std::string_view cell) {
-      const auto value = cell_number(cell, number_forms(cell).point ? '.' : ',');
-      spread.add(static_cast<double>(value.value_or(0)));
-      return !spread.within_turn;
-    });
-    return spread;
-  }
-
   /// In degrees, a longitude is below 2 pi one time in 57. An inclination often is.
   void warn_of_radians() {
     std::vector<std::string> all;
@@ -268,15 +238,12 @@ class TableInspector {
       if (column == nullptr || column->has_unit || quantity.dimension != Dimension::angle) {
         continue;
       }
-      const AngleSpread spread = spread_of(column->index);
+      const AngleSpread spread = angle_spread(table_, column->index);
       const bool longitude = quantity.key != "inc";
       all.push_back(fmt::format("{} = \"rad\"", quantity.key));
       within_turn = within_turn && spread.within_turn;
-      // Among many values, one comes near a multiple of pi / 12 by chance.
-      evidence +=
-          (longitude ? spread.fractions : 0) + (spread.part_of_pi && spread.fractions <= 4 ? 2 : 0);
-      if (longitude && spread.within_turn && spread.fractions >= 6 &&
-          spread.most - spread.least > std::numbers::pi) {
+      evidence += (longitude ? spread.fractions : 0) + (spread.has_parts_of_pi() ? 2 : 0);
+      if (longitude && spread.fills_radians()) {
         alone.push_back(all.back());
       }
     }

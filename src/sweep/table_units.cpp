@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "input/angle_spread.hpp"
 #include "input/limits.hpp"
 #include "input/quantities.hpp"
 #include "input/text.hpp"
@@ -14,6 +15,7 @@ namespace {
 struct ColumnUse {
   /// Of a key whose whole value is the column, directly or through parameters: a = "sma".
   Dimension dimension = Dimension::none;
+  bool inclination = false;       ///< That key is inc.
   const Node* formula = nullptr;  ///< An expression that computes with it: a = "sma / 2".
 };
 
@@ -61,6 +63,7 @@ ColumnUse find_column_use(const Node& root, const NameTest& names_it) {
           use.formula = std::any_of(words.begin(), words.end(), is_column) ? &value : use.formula;
         } else if (dimension != Dimension::none) {
           use.dimension = dimension;
+          use.inclination = value.key == "inc";
         }
       }
     }
@@ -84,6 +87,17 @@ void warn_of_unconverted(RunFile& file, const Table& table, const std::string& n
         "column {} is in {}, but is taken as it is; {}, or confirm with convert_units = false",
         shown(name), shown(unit),
         find_unit(unit) ? "set system.units" : "convert that unknown unit in the expression"));
+  }
+}
+
+void warn_of_radian_column(RunFile& file, const Table& table, std::size_t column,
+                           const ColumnUse& use) {
+  const AngleSpread spread = angle_spread(table, column);
+  if (spread.has_parts_of_pi() || (spread.fills_radians() && !use.inclination)) {
+    file.plan().warnings.push_back(table.header_place().say(
+        "column {} never passes 2 pi and looks like radians, but is taken as degrees; put it "
+        "inside degrees(...), or confirm with convert_units = false",
+        shown(table.columns()[column].name)));
   }
 }
 
@@ -122,7 +136,12 @@ Quad member_column_factor(RunFile& file, const Table& table, std::size_t column,
     return 1;
   }
   if (heading.noted || heading.unit.empty()) {
-    return implied_factor(file, table, heading, find_column_use(file.root, names_it), convert);
+    const ColumnUse use = find_column_use(file.root, names_it);
+    if (use.dimension == Dimension::angle && !heading.noted &&
+        unit_in_name(heading.name, use.dimension).empty()) {
+      warn_of_radian_column(file, table, column, use);
+    }
+    return implied_factor(file, table, heading, use, convert);
   }
   const auto unit = find_unit(heading.unit);
   const auto factor = unit ? factor_to(file.units, *unit) : std::nullopt;

@@ -62,5 +62,17 @@ TEST(TableWarnings, NameAUnitThatACommentGivesForNoColumn) {
   }
 }
 
+TEST(TableWarnings, NameAMembersColumnThatLooksLikeRadians) {
+  const auto warnings_for = [](const std::string& key) {
+    return sweep_with({{"t", "k\n0.3\n5.1\n2.2\n4.7\n1.4\n6.1"}},
+                      "ensemble.table = 't'\n" + star + "[[body]]\na = 9\n" + key)
+        .plan()
+        .warnings;
+  };
+  EXPECT_THAT(warnings_for("node = 'k'"), has_warning("looks like radians"));
+  EXPECT_THAT(warnings_for("node = 'degrees(k)'"), IsEmpty());
+  EXPECT_THAT(warnings_for("inc = 'k'"), IsEmpty());
+}
+
 }  // namespace
 }  // namespace kickdrift::sweeps
