@@ -44,7 +44,7 @@ std::string nearest(std::string_view word, const std::vector<std::string>& candi
   return best;
 }
 
-std::string did_you_mean(std::string_view word, const std::vector<std::string>& candidates) {
+std::string likely_meant(std::string_view word, const std::vector<std::string>& candidates) {
   std::string best = nearest(word, candidates);
   const std::size_t slips = word.size() < 3 ? 0 : word.size() < 7 ? 1 : 2;
   if (word.size() > best.size() + slips || edit_distance(word, best) > slips) {
@@ -53,6 +53,11 @@ std::string did_you_mean(std::string_view word, const std::vector<std::string>& 
     });
     best = longer != candidates.end() ? *longer : "";
   }
+  return best;
+}
+
+std::string did_you_mean(std::string_view word, const std::vector<std::string>& candidates) {
+  const std::string best = likely_meant(word, candidates);
   return best.empty() ? "." : "; did you mean '" + best + "'?";
 }
 

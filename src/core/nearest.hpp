@@ -12,8 +12,10 @@ std::size_t edit_distance(std::string_view a, std::string_view b);
 /// The candidate with the least edit distance from `word`; empty if none.
 std::string nearest(std::string_view word, const std::vector<std::string>& candidates);
 
-/// Ends a sentence about an unknown word: "; did you mean 'x'?" if it could be a slip for a
-/// candidate or the start of one, and otherwise a full stop.
+/// The candidate that `word` could be a slip for, or the start of; empty if none.
+std::string likely_meant(std::string_view word, const std::vector<std::string>& candidates);
+
+/// Ends a sentence about an unknown word: "; did you mean 'x'?", or else a full stop.
 std::string did_you_mean(std::string_view word, const std::vector<std::string>& candidates);
 
 }  // namespace kickdrift

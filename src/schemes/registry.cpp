@@ -70,9 +70,9 @@ const Scheme& find_scheme(std::string_view name) {
     names.push_back(scheme.name);
     names.insert(names.end(), scheme.aliases.begin(), scheme.aliases.end());
   }
-  throw InputError(
-      fmt::format("unknown scheme \"{}\"; did you mean \"{}\"? `kickdrift schemes` lists them all",
-                  name, nearest(name, names)));
+  const std::string meant = likely_meant(name, names);
+  throw InputError(fmt::format("unknown scheme \"{}\"{} `kickdrift schemes` lists them all", name,
+                               meant.empty() ? "." : "; did you mean \"" + meant + "\"?"));
 }
 
 }  // namespace kickdrift

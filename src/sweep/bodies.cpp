@@ -183,9 +183,8 @@ void add_run_file_bodies(RunFile& file, std::vector<DraftBody>& bodies) {
       for (const DraftBody& body : bodies) {
         names.push_back(body.name);
       }
-      node.place.fail(
-          "there is no body {}; did you mean {}? An unnamed [[body]] goes by its position from 0",
-          shown(name), shown(nearest(name, names)));
+      node.place.fail("there is no body {}{} An unnamed [[body]] goes by its position from 0",
+                      shown(name), did_you_mean(name, names));
     }
     DraftBody& body = bodies.emplace_back();
     body.name = name;

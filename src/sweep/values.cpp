@@ -177,8 +177,8 @@ Slot ValueReader::resolve(const std::string& name, const Place& place, Scope sco
   for (const auto& predefined : predefined_) {
     known.push_back(predefined.first);
   }
-  place.fail("unknown name {} in an expression; did you mean '{}'? Define it in [parameters]",
-             shown(name), nearest(name, known));
+  place.fail("unknown name {} in an expression{} Define it in [parameters]", shown(name),
+             did_you_mean(name, known));
 }
 
 Slot ValueReader::read_parameter(Parameter& parameter) {

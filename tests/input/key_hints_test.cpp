@@ -37,8 +37,9 @@ TEST(KeyHints, KnowOtherCodesNames) {
 }
 
 TEST(KeyHints, AreNotGivenForAKeyWithNoCounterpart) {
-  for (const char* text : {"J2 = 1", "d = 1", "spin = 1", "[integrate]\nmin_steps = 1",
-                           "[output]\ncolour = 1", "[system]\nunits = 'cgs'"}) {
+  for (const char* text :
+       {"J2 = 1", "d = 1", "x = 'speed'", "spin = 1", "[integrate]\nmin_steps = 1",
+        "[output]\ncolour = 1", "[system]\nunits = 'cgs'"}) {
     EXPECT_THAT(refusal_of(star + text),
                 testing::AllOf(testing::HasSubstr("run.toml:"),
                                testing::Not(testing::HasSubstr("did you"))));
