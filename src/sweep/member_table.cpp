@@ -8,7 +8,6 @@
 #include "input/limits.hpp"
 #include "input/quantities.hpp"
 #include "sweep/identifiers.hpp"
-#include "sweep/table_units.hpp"
 
 namespace kickdrift {
 
@@ -38,7 +37,8 @@ MemberTable::MemberTable(RunFile& file, const Node& node)
       node_(node),
       source_(open_table(file, node, {"convert_units"})),
       table_(source_.content.text, source_.place, source_.options),
-      slots_(table_.columns().size(), absent) {
+      slots_(table_.columns().size(), absent),
+      uses_(find_column_uses(file.root)) {
   if (const Node* columns = node.find("columns");
       columns != nullptr && source_.options.columns.empty()) {
     columns->place.fail("a member table takes a list that names all its columns");
@@ -55,8 +55,16 @@ MemberTable::MemberTable(RunFile& file, const Node& node)
 }
 
 Quad MemberTable::factor_of(std::size_t column) const {
-  const auto names_it = [&](const std::string& word) { return index_of(word) == column; };
-  return member_column_factor(file_, table_, column, node_.find("convert_units"), names_it);
+  ColumnUse use;
+  const std::string name = lower_case(names_[column]);
+  for (const auto& [word, one] : uses_) {
+    if (word.size() == name.size() && lower_case(word) == name && index_of(word) == column) {
+      use.formula = one.formula != nullptr ? one.formula : use.formula;
+      use.dimension = one.dimension != Dimension::none ? one.dimension : use.dimension;
+      use.inclination = use.inclination || one.inclination;
+    }
+  }
+  return member_column_factor(file_, table_, column, node_.find("convert_units"), use);
 }
 
 /// Unlike a date in text, a number such as 20230607.5 may be meant as it stands.

@@ -6,6 +6,7 @@
 
 #include "input/table.hpp"
 #include "sweep/table_keys.hpp"
+#include "sweep/table_units.hpp"
 
 namespace kickdrift {
 
@@ -38,6 +39,7 @@ class MemberTable {
   Table table_;
   Words names_;
   std::vector<Slot> slots_;
+  ColumnUses uses_;
   std::size_t axis_ = 0;
 };
 

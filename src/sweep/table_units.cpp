@@ -11,14 +11,6 @@
 namespace kickdrift {
 namespace {
 
-/// How a run file uses a column of its member table.
-struct ColumnUse {
-  /// Of a key whose whole value is the column, directly or through parameters: a = "sma".
-  Dimension dimension = Dimension::none;
-  bool inclination = false;       ///< That key is inc.
-  const Node* formula = nullptr;  ///< An expression that computes with it: a = "sma / 2".
-};
-
 Dimension dimension_of_key(const std::string& key) {
   if (key == "softening" || key == "scale_radius") {
     return Dimension::length;
@@ -31,44 +23,32 @@ Dimension dimension_of_key(const std::string& key) {
   return key == "dt" ? Dimension::time : Dimension::none;
 }
 
+using Formulas = std::map<std::string_view, std::string_view>;
+
 /// What a name stands for, through any parameters that only rename something.
-std::string unaliased(std::string_view name, const Node& parameters) {
+std::string unaliased(std::string_view name, const Formulas& parameters) {
   for (std::size_t link = 0; link < input_limits::parameter_chain; ++link) {
-    const Node* parameter = parameters.find(name);
-    if (parameter == nullptr) {
+    const auto parameter = parameters.find(name);
+    if (parameter == parameters.end()) {
       break;
     }
-    name = trimmed(parameter->text);
+    name = parameter->second;
   }
   return std::string(name);
 }
 
-ColumnUse find_column_use(const Node& root, const NameTest& names_it) {
-  const Node& parameters = *root.find("parameters");
-  const auto is_column = [&](std::string_view word) {
-    return names_it(unaliased(word, parameters));
-  };
-  ColumnUse use;
-  for (const Node& section : root.children) {
-    for (const Node* entry : one_or_many(&section)) {
-      for (const Node& value : entry->children) {
-        const Dimension dimension =
-            entry == &parameters ? Dimension::none : dimension_of_key(value.key);
-        if (value.kind != Node::Kind::string ||
-            (entry != &parameters && dimension == Dimension::none && value.key != "e")) {
-          continue;
-        }
-        const auto words = split_at(value.text, " \t\n+-*/^(),<>=!&|?:");
-        if (!is_column(trimmed(value.text))) {
-          use.formula = std::any_of(words.begin(), words.end(), is_column) ? &value : use.formula;
-        } else if (dimension != Dimension::none) {
-          use.dimension = dimension;
-          use.inclination = value.key == "inc";
-        }
-      }
+void note_use(const Node& value, Dimension dimension, const Formulas& parameters,
+              ColumnUses& uses) {
+  const std::string_view text = trimmed(value.text);
+  for (const std::string_view word : split_at(text, " \t\n+-*/^(),<>=!&|?:")) {
+    ColumnUse& use = uses[unaliased(word, parameters)];
+    if (word != text) {
+      use.formula = &value;
+    } else if (dimension != Dimension::none) {
+      use.dimension = dimension;
+      use.inclination = value.key == "inc";
     }
   }
-  return use;
 }
 
 void warn_of_unconverted(RunFile& file, const Table& table, const std::string& name,
@@ -128,15 +108,35 @@ Quad implied_factor(RunFile& file, const Table& table, const Heading& heading, c
 
 }  // namespace
 
+ColumnUses find_column_uses(const Node& root) {
+  Formulas parameters;
+  for (const Node& parameter : root.find("parameters")->children) {
+    parameters[parameter.key] = trimmed(parameter.text);
+  }
+  ColumnUses uses;
+  for (const Node& section : root.children) {
+    const bool named = section.key == "parameters";
+    for (const Node* entry : one_or_many(&section)) {
+      for (const Node& value : entry->children) {
+        const Dimension dimension = named ? Dimension::none : dimension_of_key(value.key);
+        if (value.kind == Node::Kind::string &&
+            (named || dimension != Dimension::none || value.key == "e")) {
+          note_use(value, dimension, parameters, uses);
+        }
+      }
+    }
+  }
+  return uses;
+}
+
 /// An expression may already allow for a unit in the header, so a conversion has to be asked for.
 Quad member_column_factor(RunFile& file, const Table& table, std::size_t column,
-                          const Node* convert, const NameTest& names_it) {
+                          const Node* convert, const ColumnUse& use) {
   const Heading& heading = table.columns()[column];
   if (convert != nullptr && !as_flag(*convert)) {
     return 1;
   }
   if (heading.noted || heading.unit.empty()) {
-    const ColumnUse use = find_column_use(file.root, names_it);
     if (use.dimension == Dimension::angle && !heading.noted &&
         unit_in_name(heading.name, use.dimension).empty()) {
       warn_of_radian_column(file, table, column, use);
