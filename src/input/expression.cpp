@@ -3,6 +3,7 @@
 #include <muParser.h>
 
 #include <cmath>
+#include <functional>
 #include <mutex>
 #include <numbers>
 
@@ -48,29 +49,73 @@ std::string checked_source(const std::string& text, const Place& place) {
   return source;
 }
 
+using Unary = double (*)(double);
+using Binary = double (*)(double, double);
+
+/// With the sign of y, as in NumPy, and exact.
+double floored_remainder(double x, double y) {
+  const double rest = std::fmod(x, y);
+  if (rest == 0) {
+    return std::copysign(0.0, y);
+  }
+  return (rest < 0) != (y < 0) ? rest + y : rest;
+}
+
+/// A NaN wins wherever it stands, as in NumPy.
+template <class Before>
+double extreme(const double* values, int count) {
+  double best = values[0];
+  for (int i = 1; i < count; ++i) {
+    best = std::isnan(values[i]) || Before()(values[i], best) ? values[i] : best;
+  }
+  return best;
+}
+
+/// Those that muparser lacks, or computes by formulas that fail at their edges.
 void define_functions(mu::Parser& parser) {
+  const std::initializer_list<std::pair<const char*, Unary>> unary = {
+      {"abs", [](double x) { return std::abs(x); }},
+      {"acosh", [](double x) { return std::acosh(x); }},
+      {"asinh", [](double x) { return std::asinh(x); }},
+      {"atanh", [](double x) { return std::atanh(x); }},
+      {"cbrt", [](double x) { return std::cbrt(x); }},
+      {"ceil", [](double x) { return std::ceil(x); }},
+      {"floor", [](double x) { return std::floor(x); }},
+      {"log2", [](double x) { return std::log2(x); }},
+      {"rint", [](double x) { return std::rint(x); }},
+      {"sign", [](double x) { return x == 0 || std::isnan(x) ? x + 0 : std::copysign(1.0, x); }}};
+  const std::initializer_list<std::pair<const char*, Binary>> binary = {
+      {"hypot", [](double x, double y) { return std::hypot(x, y); }},
+      {"mod", floored_remainder},
+      {"pow", [](double x, double y) { return std::pow(x, y); }}};
+  for (const auto& [name, function] : unary) {
+    parser.DefineFun(name, function);
+  }
+  for (const auto& [name, function] : binary) {
+    parser.DefineFun(name, function);
+  }
+  parser.DefineFun("min", extreme<std::less<>>);
+  parser.DefineFun("max", extreme<std::greater<>>);
+}
+
+/// Angles are counted in units of which `PerRadian` make a radian.
+template <int PerRadian>
+void define_circular_functions(mu::Parser& parser) {
   using std::numbers::pi;
-  parser.DefineFun(
-      "cbrt", +[](double x) { return std::cbrt(x); });
-  parser.DefineFun(
-      "floor", +[](double x) { return std::floor(x); });
-  parser.DefineFun(
-      "ceil", +[](double x) { return std::ceil(x); });
-  parser.DefineFun(
-      "radians", +[](double x) { return x * pi / 180; });
-  parser.DefineFun(
-      "degrees", +[](double x) { return x * 180 / pi; });
-  parser.DefineFun(
-      "pow", +[](double x, double y) { return std::pow(x, y); });
-  parser.DefineFun(
-      "hypot", +[](double x, double y) { return std::hypot(x, y); });
-  parser.DefineFun(
-      "mod", +[](double x, double y) { return x - y * std::floor(x / y); });
-  // muparser's own versions of these lose digits near zero.
-  parser.DefineFun(
-      "asinh", +[](double x) { return std::asinh(x); });
-  parser.DefineFun(
-      "atanh", +[](double x) { return std::atanh(x); });
+  const std::initializer_list<std::pair<const char*, Unary>> unary = {
+      {"sin", [](double x) { return std::sin(x / PerRadian); }},
+      {"cos", [](double x) { return std::cos(x / PerRadian); }},
+      {"tan", [](double x) { return std::tan(x / PerRadian); }},
+      {"asin", [](double x) { return PerRadian * std::asin(x); }},
+      {"acos", [](double x) { return PerRadian * std::acos(x); }},
+      {"atan", [](double x) { return PerRadian * std::atan(x); }},
+      {"radians", [](double x) { return PerRadian * x * pi / 180; }},
+      {"degrees", [](double x) { return x / PerRadian * 180 / pi; }}};
+  for (const auto& [name, function] : unary) {
+    parser.DefineFun(name, function);
+  }
+  parser.DefineFun("atan2",
+                   Binary([](double y, double x) { return PerRadian * std::atan2(y, x); }));
 }
 
 /// muparser shares a locale and its messages between parsers, and touches them while parsing.
@@ -78,7 +123,7 @@ std::mutex parsing;
 
 }  // namespace
 
-Expression::Expression(const std::string& text, const Place& place) : place_(place) {
+Expression::Expression(const std::string& text, const Place& place, Angles angles) : place_(place) {
   const std::string source = checked_source(text, place);
   const std::lock_guard lock(parsing);
   try {
@@ -87,6 +132,11 @@ Expression::Expression(const std::string& text, const Place& place) : place_(pla
     // The optimizer regroups operations, so the bits would depend on muparser's version.
     parser_->EnableOptimizer(false);
     define_functions(*parser_);
+    if (angles == Angles::radians) {
+      define_circular_functions<1>(*parser_);
+    } else {
+      define_circular_functions<2>(*parser_);
+    }
     parser_->SetExpr(source);
     for (const auto& variable : parser_->GetUsedVar()) {
       variables_.push_back(variable.first);

@@ -15,8 +15,11 @@ namespace kickdrift {
 /// Arithmetic on named doubles. One object serves one thread.
 class Expression {
  public:
+  /// What the functions take and give. A second unit shows whether a result is an angle.
+  enum class Angles { radians, half_radians };
+
   /// Throws InputError for bad syntax.
-  Expression(const std::string& text, const Place& place);
+  Expression(const std::string& text, const Place& place, Angles angles = Angles::radians);
   Expression(Expression&&) noexcept;
   Expression& operator=(Expression&&) noexcept;
   ~Expression();

@@ -138,6 +138,32 @@ TEST(Values, ExpressionsFollowTheUsualRules) {
   EXPECT_THAT(value_of("'log(exp(2)) * sin(radians(30)) * G'").hi, DoubleEq(1));
 }
 
+TEST(Values, FunctionsAreThoseOfCAndNumPyAtTheirEdges) {
+  const std::vector<std::pair<std::string, double>> exact = {
+      {"rint(4.5)", 4},
+      {"rint(-1.5)", -2},
+      {"rint(0.5 - 2^-54)", 0},
+      {"rint(2^52 + 1)", 0x1p52 + 1},
+      {"log2(2^31)", 31},
+      {"log2(2^-1022)", -1022},
+      {"log10(1e15)", 15},
+      {"mod(1e22, 7)", 4},             // 10^22 = 3^22 = 3^4 (mod 7)
+      {"mod(1, 0.1)", 0.1 - 0x1p-54},  // Ten of the double 0.1 are 1 + 2^-54.
+      {"mod(5, -3)", -1},
+      {"atan2(abs(-0), -1) > 0", 1},
+      {"max(1, 3, 2) + min(4, 2, 3)", 5},
+      {"sign(-1e-300) + 2 * sign(0)", -1}};
+  for (const auto& [text, value] : exact) {
+    EXPECT_EQ(value_of("'" + text + "'").hi, value) << text;
+  }
+  // ln 2x for large x, and sqrt(2 d) (1 - d / 12) at 1 + d.
+  EXPECT_THAT(value_of("'acosh(2^600)'").hi, DoubleEq(601 * std::log(2.0)));
+  EXPECT_THAT(value_of("'acosh(1 + 2^-41)'").hi, DoubleEq(0x1p-20 * (1 - 0x1p-41 / 12)));
+  for (const std::string text : {"min(1, sqrt(-1))", "max(1, sqrt(-1))", "sign(sqrt(-1))"}) {
+    EXPECT_REFUSED(value_of("'" + text + "'"), "finite");
+  }
+}
+
 TEST(Values, ParametersCanComeInAnyOrder) {
   const Sweep sweep = sweep_of(
       "[parameters]\na = 'b + 1'\nb = 'e * 2'\ne = { values = [1, 2] }\n"
