@@ -150,6 +150,9 @@ std::vector<Block> BatchColumns::initial() const {
                   [&](std::size_t member) { return batch.varying[member * keys + key]; });
   }
   list.add("mass", batch.members.mass, &Wide::hi);
+  if (plan.problem.stops.collision) {
+    list.add("body_radius", batch.members.radius);
+  }
   list.add("initial_position", batch.members.position, &Wide::hi);
   list.add("initial_velocity", batch.members.velocity, &Wide::hi);
   return std::move(list.blocks);

@@ -224,6 +224,9 @@ Layout layout_for(const SweepPlan& plan, Shard shard) {
   add_body_columns(plan, units, fixed);
   // Last, so that an exported table keeps the earlier columns in their places.
   add_suspect_columns(plan, fixed);
+  if (plan.problem.stops.collision) {
+    fixed.push_back({"body_radius", Shape::body, ValueType::real, "radius", units.length});
+  }
   Layout layout{shard.size(plan.members), plan.problem.bodies, plan.output.snapshots,
                 varying_columns(plan, units, fixed)};
   layout.columns.insert(layout.columns.end(), fixed.begin(), fixed.end());
