@@ -22,7 +22,10 @@ class Place {
     return place;
   }
 
+  std::size_t line() const { return line_; }
   std::string describe() const;
+
+  friend bool operator==(const Place&, const Place&) = default;
 
   /// "file:line: " and the message.
   template <class... Args>

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <unordered_map>
+#include <unordered_set>
 
 #include "core/nearest.hpp"
 #include "input/limits.hpp"
@@ -160,9 +161,17 @@ void add_run_file_bodies(RunFile& file, std::vector<DraftBody>& bodies) {
   keys.insert(keys.end(), field_names.begin(), field_names.end() - 1);
   const std::size_t from_files = bodies.size();
   const std::vector<const Node*> entries = entries_of(file, "body");
+  std::unordered_set<std::string_view> entry_names;
+  for (const Node* node : entries) {
+    if (const Node* name = node->find("name")) {
+      entry_names.insert(name->text);
+    }
+  }
   std::unordered_map<std::string, std::size_t> overridable;
-  for (std::size_t i = 0; i < from_files && !entries.empty(); ++i) {
-    overridable.emplace(bodies[i].name, i);
+  for (std::size_t i = 0; i < from_files; ++i) {
+    if (entry_names.contains(bodies[i].name)) {
+      overridable.emplace(bodies[i].name, i);
+    }
   }
   for (std::size_t position = 0; position < entries.size(); ++position) {
     const Node& node = *entries[position];
@@ -222,6 +231,7 @@ void read_bodies(RunFile& file, std::vector<DraftBody> bodies) {
   }
   Definition& definition = file.definition;
   for (DraftBody& body : bodies) {
+    body.rule.names_primary = !body.around.empty();
     if (file.problem().model != "gravity") {
       adapt_to_model(file, body.rule);
     }

@@ -87,7 +87,7 @@ class BodyList {
         refuse_twins(plan_.body_names.back(), rule.place);
       }
     }
-    definition_.rules.push_back(std::move(rule));
+    definition_.add_rule(std::move(rule));
   }
 
  private:
@@ -179,7 +179,6 @@ void order_bodies(RunFile& file, std::vector<DraftBody>& bodies, std::size_t fro
 
 void number_bodies(Definition& definition, std::vector<DraftBody>& bodies) {
   BodyList list(definition);
-  definition.rules.reserve(bodies.size());
   for (DraftBody& body : bodies) {
     list.add(body);
   }

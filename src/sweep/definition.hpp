@@ -35,7 +35,7 @@ struct Variable {
   std::vector<Slot> arguments;  ///< In the order of `Expression::variables`.
 };
 
-/// How to make one body, `count` alike, or a cluster.
+/// How to make one body, `count` alike, `count` rows of a long table, or a cluster.
 struct BodyRule {
   enum class Form : std::uint8_t {
     cartesian,  ///< From the origin.
@@ -46,25 +46,41 @@ struct BodyRule {
 
   Form form = Form::cartesian;
   bool counted = false;
+  bool names_primary = false;         ///< It has `around`, and did not get its primary by default.
+  bool on_lines = false;              ///< Its rows are on consecutive lines.
   std::int32_t primary = no_primary;  ///< A body's index, `inner_primary` or `no_primary`.
   std::uint32_t count = 1;
+  std::uint32_t first_body = 0;
   PerField<Slot> slots;
+  Slot slot_stride = 0;  ///< From the slots of one row to those of the next.
   /// The range of `Definition::body_variables` that each of its bodies takes afresh.
   std::uint32_t first_variable = 0;
   std::uint32_t end_variable = 0;
   Place place;
 
   bool has(Field field) const { return slots[field] != absent; }
+  /// With the slots and the place of one of its bodies.
+  BodyRule row(std::size_t index) const;
 };
 
 /// A counted body's own values are stored with the results up to this count. Beyond it there
 /// would be a dataset for each particle, and the initial state holds the same facts.
 inline constexpr std::size_t most_recorded_copies = 32;
 
+struct ReadOptions {
+  const InitialStates* states = nullptr;  ///< The first bodies, unless null.
+  /// Only to make the members of an old result again: it inherits nothing and is not probed.
+  bool as_source = false;
+};
+
 struct Sweep::Definition {
-  /// Reads a run file. `states`, unless null, gives the first bodies.
   static Sweep read(const std::string& text, const std::filesystem::path& file,
-                    const std::vector<std::string>& overrides, const InitialStates* states);
+                    const std::vector<std::string>& overrides, const ReadOptions& options);
+
+  /// Rows of a long table share a rule, which would otherwise be most of their memory.
+  void add_rule(BodyRule rule);
+  const BodyRule& rule_of(std::size_t body) const;
+  Place place_of(std::size_t body) const;
 
   SweepPlan plan;
   std::uint64_t seed = 0;
@@ -88,8 +104,10 @@ struct Sweep::Definition {
   std::vector<Slot> model_parameters;
   Slot dt = absent;
   Slot softening = absent;
-  Slot index = absent;  ///< A body's position within its `count`.
+  Slot index = absent;        ///< A body's position within its `count`.
+  bool counts_steps = false;  ///< The run file gives `steps` for `dt`.
   Place dt_place;
+  Place gr_place;
   Place system_place;
 };
 

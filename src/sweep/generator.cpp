@@ -41,14 +41,18 @@ class Generator {
       batch_.varying.push_back(values_[slot].hi);
     }
     make_settings(row);
-    std::size_t body = 0;
     for (const BodyRule& rule : definition_.rules) {
       if (rule.form == BodyRule::Form::plummer) {
-        make_cluster(rule, body);
-      } else {
-        make_bodies(rule, body);
+        make_cluster(rule);
+        continue;
       }
-      body += rule.count;
+      for (std::size_t index = 0; index < rule.count; ++index) {
+        if (rule.counted || index == 0) {
+          make_body(rule, index);
+        } else {
+          make_body(rule.row(index), index);
+        }
+      }
     }
     check_member(row);
     if (definition_.center && !failed_) {
@@ -222,26 +226,25 @@ class Generator {
     return BodyFlaw{"its values are too large or too small to compute with", Field::mu};
   }
 
-  void make_bodies(const BodyRule& rule, std::size_t first_body) {
-    for (std::size_t index = 0; index < rule.count; ++index) {
-      const std::size_t body = first_body + index;
-      values_.select_body(rule, index);
-      if (rule.count <= most_recorded_copies) {
-        for (std::uint32_t i = rule.first_variable; i < rule.end_variable; ++i) {
-          batch_.varying.push_back(values_[definition_.body_variables[i].slot].hi);
-        }
+  void make_body(const BodyRule& rule, std::size_t index) {
+    const std::size_t body = rule.first_body + index;
+    values_.select_body(rule, index);
+    if (rule.count <= most_recorded_copies) {
+      for (std::uint32_t i = rule.first_variable; i < rule.end_variable; ++i) {
+        batch_.varying.push_back(values_[definition_.body_variables[i].slot].hi);
       }
-      store_mass(rule, body, values_[rule.slots[Field::m]]);
-      std::optional<BodyFlaw> flaw = find_flaw(rule, values_);
-      flaw = flaw ? flaw : place_body(rule, body);
-      if (flaw) {
-        fail_body(rule, body, *flaw);
-      }
-      add_to_center(body);
     }
+    store_mass(rule, body, values_[rule.slots[Field::m]]);
+    std::optional<BodyFlaw> flaw = find_flaw(rule, values_);
+    flaw = flaw ? flaw : place_body(rule, body);
+    if (flaw) {
+      fail_body(rule, body, *flaw);
+    }
+    add_to_center(body);
   }
 
-  void make_cluster(const BodyRule& rule, std::size_t first_body) {
+  void make_cluster(const BodyRule& rule) {
+    const std::size_t first_body = rule.first_body;
     if (const auto flaw = find_flaw(rule, values_)) {
       fail_body(rule, first_body, *flaw);
     }
@@ -264,14 +267,6 @@ class Generator {
     }
   }
 
-  const Place& place_of(std::size_t body) const {
-    const BodyRule* rule = definition_.rules.data();
-    for (; body >= rule->count; ++rule) {
-      body -= rule->count;
-    }
-    return rule->place;
-  }
-
   void check_member(std::size_t row) {
     if (failed_) {
       return;
@@ -292,7 +287,7 @@ class Generator {
       const auto pair = find_coincidence({&out_.mass[first_], problem_.bodies},
                                          {&out_.position[3 * first_], 3 * problem_.bodies});
       if (pair) {
-        fail_member(Fault::Cause::coincidence, place_of(pair->second),
+        fail_member(Fault::Cause::coincidence, definition_.place_of(pair->second),
                     fmt::format("bodies {} and {} are at the same point, where the force is "
                                 "infinite; move one, or set softening",
                                 shown(names[pair->first]), shown(names[pair->second])));

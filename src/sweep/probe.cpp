@@ -5,6 +5,7 @@
 
 #include "sweep/generator.hpp"
 #include "sweep/run_file.hpp"
+#include "sweep/warnings.hpp"
 
 namespace kickdrift {
 namespace {
@@ -39,53 +40,79 @@ std::vector<std::uint64_t> choose_probes(const Definition& definition) {
   return {chosen.begin(), chosen.end()};
 }
 
-/// "member 5, where ratio = 1.2", or nothing if the sweep has one member.
-std::string locate_member(const Definition& definition, std::uint64_t member) {
-  if (definition.plan.members == 1) {
-    return "";
+/// The faults of the probed members.
+class Faults {
+ public:
+  explicit Faults(const Definition& definition) : definition_(definition) {}
+
+  void add(const Fault& fault) {
+    if (fault.cause == Fault::Cause::given) {
+      fault.place.fail("{}{}", fault.message, locate_member(definition_, fault.member));
+    }
+    if (!first_ || (fault.whole_member && !first_->whole_member)) {
+      first_ = fault;
+    }
+    if (fault.whole_member) {
+      failed_.insert(fault.member);
+    }
   }
-  std::string text = fmt::format(" (in member {}", member);
-  std::uint64_t step = definition.plan.members;
-  for (const Axis& axis : definition.plan.axes) {
-    step /= axis.values.size();
-    const std::uint64_t point = member / step % axis.values.size();
-    text += fmt::format(", {} = {}", axis.key, axis.values[point]);
+
+  bool has_failed(std::uint64_t member) const { return failed_.contains(member); }
+
+  /// Refuses a sweep in which no member seems to have a state.
+  void report(std::size_t probes, Words& warnings) const {
+    if (!first_) {
+      return;
+    }
+    const bool conclusive = probes == definition_.plan.members || probes >= 32 ||
+                            first_->cause == Fault::Cause::coincidence;
+    if (failed_.size() == probes && conclusive) {
+      first_->place.fail("{}", first_->message);
+    }
+    warnings.push_back(first_->place.say("{}{}; such {} end as non_finite", first_->message,
+                                         locate_member(definition_, first_->member),
+                                         first_->whole_member ? "members" : "particles"));
   }
-  return text + ")";
-}
+
+ private:
+  const Definition& definition_;
+  std::optional<Fault> first_;
+  std::set<std::uint64_t> failed_;
+};
 
 }  // namespace
 
 void probe_members(Definition& definition) {
-  const std::vector<std::uint64_t> numbers = choose_probes(definition);
-  std::optional<Fault> first;
-  std::set<std::uint64_t> failed;
-  const Batch sample = generate_members(definition, numbers, [&](const Fault& fault) {
-    if (fault.cause == Fault::Cause::given) {
-      fault.place.fail("{}{}", fault.message, locate_member(definition, fault.member));
-    }
-    if (!first || (fault.whole_member && !first->whole_member)) {
-      first = fault;
-    }
-    if (fault.whole_member) {
-      failed.insert(fault.member);
-    }
-  });
   SweepPlan& plan = definition.plan;
-  const bool conclusive = numbers.size() == plan.members || numbers.size() >= 32 ||
-                          (first && first->cause == Fault::Cause::coincidence);
-  if (failed.size() == numbers.size() && conclusive) {
-    first->place.fail("{}", first->message);
+  const std::vector<std::uint64_t> numbers = choose_probes(definition);
+  const std::array checks = {make_placement_check(definition), make_order_check(definition),
+                             make_stop_check(definition), make_step_check(definition)};
+  Faults faults(definition);
+  std::size_t examined = 0;
+  // Large members are made one at a time.
+  const std::size_t batch = std::max<std::size_t>(1, probed_bodies / plan.problem.bodies);
+  for (std::size_t first = 0; first < numbers.size(); first += batch) {
+    const auto part = std::span(numbers).subspan(first, std::min(batch, numbers.size() - first));
+    const Members sample =
+        generate_members(definition, part, [&](const Fault& fault) { faults.add(fault); }).members;
+    plan.has_massless |= std::ranges::find(sample.mass, Wide()) != sample.mass.end();
+    for (std::size_t row = 0; row < part.size(); ++row) {
+      if (faults.has_failed(part[row])) {
+        continue;
+      }
+      const Hierarchy system(definition, sample, row);
+      for (const auto& check : checks) {
+        check->examine(system, part[row]);
+      }
+      ++examined;
+    }
   }
-  if (first) {
-    plan.warnings.push_back(first->place.say("{}{}; such {} end as non_finite", first->message,
-                                             locate_member(definition, first->member),
-                                             first->whole_member ? "members" : "particles"));
+  if (numbers.size() < plan.members) {
+    plan.has_massless |= may_have_massless(definition);
   }
-  const std::vector<Wide>& masses = sample.members.mass;
-  plan.has_massless = std::find(masses.begin(), masses.end(), Wide()) != masses.end();
-  if (plan.problem.split == Split::kepler) {
-    warn_of_kepler_steps(definition, sample.members);
+  faults.report(numbers.size(), plan.warnings);
+  for (std::size_t i = 0; i < checks.size() && examined > 0; ++i) {
+    checks[i]->report(examined);
   }
 }
 

@@ -7,6 +7,7 @@
 #include "output/result_reader.hpp"
 #include "sweep/identifiers.hpp"
 #include "sweep/member_table.hpp"
+#include "sweep/source_physics.hpp"
 #include "sweep/table_keys.hpp"
 
 namespace kickdrift {
@@ -28,10 +29,34 @@ class ResultSeed {
     }
   }
 
+  void read_radii(const std::filesystem::path& result_folder) {
+    if (reader_.layout().find("body_radius") != nullptr) {
+      radius_ = read("body_radius");
+    }
+    // Members that an earlier version finished have none stored.
+    const auto is_blank = [](Wide radius) { return std::isnan(radius.hi); };
+    if (radius_.size() == mass_.size() && std::ranges::none_of(radius_, is_blank)) {
+      return;
+    }
+    radius_.clear();
+    const std::array folders = {result_folder, file_.folder};
+    if (const auto radii = recover_radii(reader_, member_numbers(), folders)) {
+      radius_.assign(radii->begin(), radii->end());
+      return;
+    }
+    const std::vector<const Node*> entries = one_or_many(file_.root.find("body"));
+    if (std::ranges::none_of(entries, [](const Node* body) { return body->find("radius"); })) {
+      file_.plan().warnings.push_back(node_.place.say(
+          "the result does not store its bodies' radii, and the tables or arrays that may have "
+          "given them are not beside it, so nothing will collide; give each radius in a [[body]], "
+          "or set radii = false in 'from'"));
+    }
+  }
+
   std::vector<DraftBody> bodies() {
     Axis axis{.key = "source_member", .values = {}};
-    for (const std::uint64_t row : rows_) {
-      axis.values.push_back(static_cast<double>(reader_.header().shard.member(row)));
+    for (const std::uint64_t member : member_numbers()) {
+      axis.values.push_back(static_cast<double>(member));
     }
     const std::vector<Wide> numbers(axis.values.begin(), axis.values.end());
     axis_ = file_.values.add_axis(std::move(axis), node_.order, node_.place);
@@ -57,6 +82,7 @@ class ResultSeed {
       bodies[i].reported_primary = known ? primaries[i] : 0;
       rule.place = node_.place;
       rule.slots[Field::m] = slot_for(mass_, i);
+      rule.slots[Field::radius] = radius_.empty() ? absent : slot_for(radius_, i);
       for (std::size_t k = 0; k < 3; ++k) {
         rule.slots[cartesian_fields[k]] = slot_for(position_, 3 * i + k);
         rule.slots[cartesian_fields[k + 3]] = slot_for(velocity_, 3 * i + k);
@@ -68,24 +94,34 @@ class ResultSeed {
   /// Of what was read, since the rest of a large file does not matter to the run.
   std::uint64_t checksum() const {
     std::string sums;
-    for (const std::vector<Wide>* values : {&mass_, &position_, &velocity_}) {
-      sums += std::to_string(checksum_of(
-          {reinterpret_cast<const char*>(values->data()), values->size() * sizeof(Wide)}));
+    for (const std::vector<Wide>* values : {&mass_, &position_, &velocity_, &radius_}) {
+      if (!values->empty()) {
+        sums += std::to_string(checksum_of(
+            {reinterpret_cast<const char*>(values->data()), values->size() * sizeof(Wide)}));
+      }
     }
     return checksum_of(sums);
   }
 
  private:
+  std::vector<std::uint64_t> member_numbers() const {
+    std::vector<std::uint64_t> numbers = rows_;
+    for (std::uint64_t& number : numbers) {
+      number = reader_.header().shard.member(number);
+    }
+    return numbers;
+  }
+
   void check_system() const {
     const ResultHeader& header = reader_.header();
     const Problem& problem = file_.problem();
     if (header.model != problem.model) {
-      node_.place.fail("the result is of the model {}; set system.model to it",
+      node_.place.fail("the result is of the model {}; remove system.model, or set it to that",
                        shown(header.model));
     }
     if (header.gravitational_constant != problem.gravitational_constant.hi) {
       node_.place.fail(
-          "the result has G = {}, but this run has {}; set system.{}",
+          "the result has G = {}, but this run has {}; leave out units and G, or set system.{}",
           header.gravitational_constant, problem.gravitational_constant.hi,
           header.unit_system.empty() ? "G to that" : "units to " + shown(header.unit_system));
     }
@@ -229,10 +265,7 @@ class ResultSeed {
     for (std::size_t i = offset; i < values.size(); i += values.size() / rows_.size()) {
       levels.push_back(values[i]);
     }
-    const bool constant =
-        std::adjacent_find(levels.begin(), levels.end(), std::not_equal_to()) == levels.end();
-    return constant ? file_.values.add_constant(levels.front())
-                    : file_.values.add_levels("", axis_, std::move(levels), node_.place);
+    return file_.values.add_unnamed(axis_, std::move(levels), node_.place);
   }
 
   RunFile& file_;
@@ -242,21 +275,34 @@ class ResultSeed {
   bool is_final_ = false;
   std::vector<std::uint64_t> rows_;
   std::vector<Wide> mass_;
+  std::vector<Wide> radius_;  ///< Empty for none.
   std::vector<Wide> position_;
   std::vector<Wide> velocity_;
   std::size_t axis_ = 0;
 };
 
+const Node& result_name(const Node& from) {
+  if (from.kind != Node::Kind::table) {
+    return from;
+  }
+  check_keys(from, "ensemble.from", {"file", "members", "status", "state", "radii"});
+  return require_key(from, "ensemble.from", "file");
+}
+
 }  // namespace
 
-std::vector<DraftBody> read_result_seed(RunFile& file, const Node& node) {
-  const Node* name = &node;
-  if (node.kind == Node::Kind::table) {
-    check_keys(node, "ensemble.from", {"file", "members", "status", "state"});
-    name = &require_key(node, "ensemble.from", "file");
+bool inherit_physics(const RunFile& file, const Node& from, Node& system) {
+  return inherit_system(system, ResultReader(resolve_path(file, result_name(from))), from.place);
+}
+
+std::vector<DraftBody> read_result_seed(RunFile& file, const Node& node,
+                                        const ReadOptions& options) {
+  const Node& name = result_name(node);
+  ResultSeed seed(file, node, name);
+  if (!options.as_source && flag_or(node, "radii", true)) {
+    seed.read_radii(resolve_path(file, name).parent_path());
   }
-  ResultSeed seed(file, node, *name);
-  file.plan().inputs.push_back({name->text, seed.checksum()});
+  file.plan().inputs.push_back({name.text, seed.checksum()});
   return seed.bodies();
 }
 

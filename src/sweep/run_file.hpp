@@ -40,8 +40,11 @@ void read_units(RunFile& file);
 void read_settings(RunFile& file);
 Scheme read_scheme(const Node& node, ValueReader& values);
 
-/// The bodies of the result that `ensemble.from` names.
-std::vector<DraftBody> read_result_seed(RunFile& file, const Node& node);
+/// Completes `system` from the result that `ensemble.from` names; false if that adds nothing.
+bool inherit_physics(const RunFile& file, const Node& from, Node& system);
+/// The bodies of that result.
+std::vector<DraftBody> read_result_seed(RunFile& file, const Node& node,
+                                        const ReadOptions& options);
 std::vector<DraftBody> read_state_seed(RunFile& file, const InitialStates& states);
 /// Adds the bodies of `system.bodies`.
 void read_body_tables(RunFile& file, std::vector<DraftBody>& bodies);
@@ -55,6 +58,7 @@ void number_bodies(Definition& definition, std::vector<DraftBody>& bodies);
 
 /// Makes a sample of the members, to refuse bad values and to warn of doubtful ones.
 void probe_members(Definition& definition);
-void warn_of_kepler_steps(Definition& definition, const Members& sample);
+/// False only where the form of the masses rules it out.
+bool may_have_massless(const Definition& definition);
 
 }  // namespace kickdrift

@@ -60,10 +60,23 @@ void read_gravity(RunFile& file, const Node& system) {
   if (!flag_or(system, "gr", false)) {
     return;
   }
+  file.definition.gr_place = system.find("gr")->place;
   if (c == nullptr && file.units == nullptr) {
-    system.find("gr")->place.fail("gr needs the speed of light; give c, or physical units");
+    file.definition.gr_place.fail("gr needs the speed of light; give c, or physical units");
   }
   file.problem().light_speed = c != nullptr ? given : to_wide(file.units->light_speed());
+}
+
+void warn_of_tolerance(RunFile& file, const Node& node) {
+  const double tolerance = file.problem().tolerance;
+  // The errors of the steps add up, so past this a few orbits lose a hundredth of their energy.
+  if (tolerance > 1e-3) {
+    file.plan().warnings.push_back(node.place.say(
+        "tolerance = {:.6g} is the relative error allowed in each step, and is too large to keep "
+        "an "
+        "orbit; {}use tolerance = 1e-12, or at most 1e-6",
+        tolerance, tolerance >= 1e3 ? "if the exponent has lost its minus sign, " : ""));
+  }
 }
 
 void read_step(RunFile& file, const Node& integrate) {
@@ -77,11 +90,13 @@ void read_step(RunFile& file, const Node& integrate) {
     file.definition.dt = file.values.read(*step, "dt");
   } else if (step->key == "tolerance") {
     problem.tolerance = read_positive(file, *step).hi;
+    warn_of_tolerance(file, *step);
   } else if (problem.split == Split::regularized) {
     step->place.fail(
         "regularized steps differ in length, so their number cannot be set; give dt "
         "or tolerance");
   } else {
+    file.definition.counts_steps = true;
     const Quad dt =
         (widen(problem.t_end) - widen(problem.t_start)) / as_whole(*step, 1, input_limits::steps);
     file.definition.dt = file.values.add_constant(dt == 0 ? 1 : to_wide(dt < 0 ? -dt : dt));
@@ -152,6 +167,11 @@ void read_stops(RunFile& file) {
   stops.encounter_hill = threshold("encounter_hill");
   stops.megno = threshold("megno");
   stops.energy_error = threshold("energy_error");
+  if (stops.megno > 0 && stops.megno <= 2 && file.problem().model == "gravity") {
+    file.plan().warnings.push_back(stop.find("megno")->place.say(
+        "megno = {} also stops regular orbits, whose MEGNO tends to 2; use 5 or more",
+        stops.megno));
+  }
 }
 
 void read_output(RunFile& file) {

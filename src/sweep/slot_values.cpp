@@ -1,5 +1,6 @@
 #include "sweep/slot_values.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
@@ -9,10 +10,23 @@
 namespace kickdrift {
 
 SlotValues::SlotValues(const Definition& definition)
-    : definition_(definition),
-      slots_(definition.slots),
-      per_member_(compile(definition.variables)),
-      per_body_(compile(definition.body_variables)) {}
+    : definition_(definition), positions_(definition.slots.size()) {
+  const auto copy = [&](Slot slot) {
+    if (positions_[slot] == 0) {
+      positions_[slot] = own_.size();
+      own_.push_back(definition.slots[slot]);
+    }
+  };
+  copy(definition.index);
+  for (const auto* variables : {&definition.variables, &definition.body_variables}) {
+    for (const Variable& variable : *variables) {
+      copy(variable.slot);
+      std::ranges::for_each(variable.arguments, copy);
+    }
+  }
+  per_member_ = compile(definition.variables);
+  per_body_ = compile(definition.body_variables);
+}
 
 std::vector<SlotValues::Compiled> SlotValues::compile(const std::vector<Variable>& variables) {
   std::vector<Compiled> compiled(variables.size());
@@ -23,7 +37,7 @@ std::vector<SlotValues::Compiled> SlotValues::compile(const std::vector<Variable
     if (!variable.expression.empty()) {
       std::vector<double*> addresses;
       for (const Slot slot : variable.arguments) {
-        addresses.push_back(&slots_[slot].hi);
+        addresses.push_back(&own(slot).hi);
       }
       compiled[i].expression.emplace(variable.expression, variable.place).bind(addresses);
     }
@@ -38,7 +52,7 @@ Wide SlotValues::evaluate(const Compiled& compiled, std::uint64_t body) const {
     return variable.levels[member_ / stride.step % stride.size];
   }
   if (variable.kind == Variable::Kind::expression) {
-    return compiled.expression ? compiled.expression->evaluate() : slots_[variable.arguments[0]];
+    return compiled.expression ? compiled.expression->evaluate() : (*this)[variable.arguments[0]];
   }
   const auto u = draw_uniform({definition_.seed, compiled.stream, member_, body});
   const double first = variable.levels.front().hi;
@@ -59,14 +73,14 @@ Wide SlotValues::evaluate(const Compiled& compiled, std::uint64_t body) const {
 void SlotValues::select_member(std::uint64_t member) {
   member_ = member;
   for (const Compiled& compiled : per_member_) {
-    slots_[compiled.variable->slot] = evaluate(compiled, 0);
+    own(compiled.variable->slot) = evaluate(compiled, 0);
   }
 }
 
 void SlotValues::select_body(const BodyRule& rule, std::uint64_t index) {
-  slots_[definition_.index] = static_cast<double>(index);
+  own(definition_.index) = static_cast<double>(index);
   for (std::uint32_t i = rule.first_variable; i < rule.end_variable; ++i) {
-    slots_[per_body_[i].variable->slot] = evaluate(per_body_[i], index);
+    own(per_body_[i].variable->slot) = evaluate(per_body_[i], index);
   }
 }
 

@@ -18,7 +18,9 @@ class SlotValues {
   /// Draws the values of one of the bodies that `rule` counts.
   void select_body(const BodyRule& rule, std::uint64_t index);
 
-  const Wide& operator[](Slot slot) const { return slots_[slot]; }
+  const Wide& operator[](Slot slot) const {
+    return positions_[slot] == 0 ? definition_.slots[slot] : own_[positions_[slot]];
+  }
 
  private:
   struct Compiled {
@@ -27,11 +29,15 @@ class SlotValues {
     std::optional<Expression> expression;
   };
 
+  Wide& own(Slot slot) { return own_[positions_[slot]]; }
   std::vector<Compiled> compile(const std::vector<Variable>& variables);
   Wide evaluate(const Compiled& compiled, std::uint64_t body) const;
 
   const Definition& definition_;
-  std::vector<Wide> slots_;
+  /// Copies of the slots that variables read or write. The rest, which may hold a long table, are
+  /// shared.
+  std::vector<Wide> own_ = {Wide()};
+  std::vector<std::uint32_t> positions_;  ///< Of each slot in `own_`, or 0.
   std::vector<Compiled> per_member_;
   std::vector<Compiled> per_body_;
   std::uint64_t member_ = 0;

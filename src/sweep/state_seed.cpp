@@ -1,6 +1,5 @@
 // Bodies whose states are given as arrays.
 
-#include <algorithm>
 #include <cmath>
 
 #include "input/text.hpp"
@@ -60,23 +59,23 @@ std::vector<DraftBody> read_state_seed(RunFile& file, const InitialStates& state
   const std::size_t axis = file.values.add_axis(counting_axis("row", states.members), 0, place);
   for (const StateArray& array : arrays) {
     check_state_array(array, states, place);
-    const std::size_t width = array.fields.size();
-    const std::size_t stride = bodies.size() * width;
-    for (std::size_t column = 0; column < stride; ++column) {
-      std::vector<Wide> levels(states.members);
-      for (std::size_t member = 0; member < levels.size(); ++member) {
-        levels[member] = array.values[member * stride + column];
-      }
-      const bool varies =
-          std::adjacent_find(levels.begin(), levels.end(), std::not_equal_to()) != levels.end();
-      bodies[column / width].rule.slots[array.fields[column % width]] =
-          varies ? file.values.add_levels("", axis, std::move(levels), place)
-                 : file.values.add_constant(levels.front());
-    }
     // So that a run is not resumed with other values.
     file.plan().inputs.push_back({fmt::format("<{}>", array.name),
                                   checksum_of({reinterpret_cast<const char*>(array.values.data()),
                                                array.values.size_bytes()})});
+  }
+  for (std::size_t body = 0; body < bodies.size(); ++body) {
+    for (const StateArray& array : arrays) {
+      const std::size_t width = array.fields.size();
+      for (std::size_t k = 0; k < width; ++k) {
+        std::vector<Wide> levels(states.members);
+        for (std::size_t member = 0; member < levels.size(); ++member) {
+          levels[member] = array.values[(member * bodies.size() + body) * width + k];
+        }
+        bodies[body].rule.slots[array.fields[k]] =
+            file.values.add_unnamed(axis, std::move(levels), place);
+      }
+    }
   }
   return bodies;
 }

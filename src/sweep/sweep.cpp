@@ -9,6 +9,7 @@
 #include "sweep/identifiers.hpp"
 #include "sweep/member_table.hpp"
 #include "sweep/run_file.hpp"
+#include "sweep/warnings.hpp"
 
 namespace kickdrift {
 namespace {
@@ -41,16 +42,14 @@ std::string opening_comment(std::string_view text) {
 
 /// Names the values of counted bodies, in the order in which the generator records them.
 void name_counted_values(Definition& definition) {
-  std::size_t first = 0;
   for (const BodyRule& rule : definition.rules) {
     for (std::size_t index = 0; index < rule.count && rule.count <= most_recorded_copies; ++index) {
       for (std::uint32_t i = rule.first_variable; i < rule.end_variable; ++i) {
         const std::string& key = definition.body_variables[i].key;
-        definition.plan.varying.push_back(definition.plan.body_names[first + index] +
+        definition.plan.varying.push_back(definition.plan.body_names[rule.first_body + index] +
                                           key.substr(key.rfind('.')));
       }
     }
-    first += rule.count;
   }
 }
 
@@ -64,7 +63,8 @@ void refuse_repeated_keys(const Definition& definition, const Place& file) {
   }
 }
 
-void read_sections(RunFile& file, const InitialStates* states) {
+void read_sections(RunFile& file, const ReadOptions& options) {
+  const InitialStates* states = options.states;
   read_units(file);
   const Node& ensemble = file.section("ensemble");
   check_keys(ensemble, "[ensemble]", {"samples", "seed", "table", "from"});
@@ -74,6 +74,7 @@ void read_sections(RunFile& file, const InitialStates* states) {
   }
   const Node* samples = ensemble.find("samples");
   const std::int64_t draws = samples != nullptr ? as_whole(*samples, 1, input_limits::samples) : 1;
+  file.values.check_members(file.root, draws);
   if (draws > 1) {
     constexpr std::uint64_t last = std::numeric_limits<std::uint64_t>::max();
     file.values.add_axis(counting_axis("sample", draws), last, samples->place);
@@ -89,10 +90,11 @@ void read_sections(RunFile& file, const InitialStates* states) {
     if (states != nullptr) {
       from->place.fail("the bodies come from arrays, so they cannot also come from a result");
     }
-    bodies = read_result_seed(file, *from);
+    bodies = read_result_seed(file, *from, options);
   } else if (states != nullptr) {
     bodies = read_state_seed(file, *states);
   }
+  file.values.check_members(file.root, 1);
   read_body_tables(file, bodies);
   read_bodies(file, std::move(bodies));
   read_settings(file);
@@ -117,16 +119,16 @@ Sweep Sweep::from_file(const std::filesystem::path& file,
 
 Sweep Sweep::from_text(const std::string& text, const std::filesystem::path& file,
                        const std::vector<std::string>& overrides) {
-  return Definition::read(text, file, overrides, nullptr);
+  return Definition::read(text, file, overrides, {});
 }
 
 Sweep sweep_of_states(const InitialStates& states, const std::string& settings) {
-  return Definition::read(settings, "<settings>", {}, &states);
+  return Definition::read(settings, "<settings>", {}, {.states = &states});
 }
 
 Sweep Sweep::Definition::read(const std::string& text, const std::filesystem::path& file,
                               const std::vector<std::string>& overrides,
-                              const InitialStates* states) {
+                              const ReadOptions& options) {
   const Place place(file.string());
   if (text.size() > input_limits::run_file_bytes) {
     place.fail("a run file is limited to {} MiB; put long lists in tables",
@@ -157,12 +159,20 @@ Sweep Sweep::Definition::read(const std::string& text, const std::filesystem::pa
   }
   RunFile run_file{root, file.parent_path(), *definition,
                    ValueReader(*definition, *root.find("parameters"))};
-  read_sections(run_file, states);
+  const Node* from = root.find("ensemble")->find("from");
+  if (from != nullptr && !options.as_source && options.states == nullptr &&
+      inherit_physics(run_file, *from, *root.find("system"))) {
+    // The result then states its own physics, for readers and for a run that starts from it.
+    Node stored = root;
+    std::erase_if(stored.children, [](const Node& table) { return table.children.empty(); });
+    definition->plan.run_file = opening_comment(decoded) + write_toml(stored);
+  }
+  read_sections(run_file, options);
   name_counted_values(*definition);
   refuse_repeated_keys(*definition, place);
-  probe_members(*definition);
-  if (states != nullptr && definition->plan.problem.model == "gravity") {
-    definition->plan.has_massless |= std::count(states->mass.begin(), states->mass.end(), 0.0) > 0;
+  if (!options.as_source) {
+    warn_of_angle_units(*definition, root);
+    probe_members(*definition);
   }
 
   Sweep sweep;

@@ -18,6 +18,33 @@ std::string value_subject(const Node& node, const std::string& key) {
   return !key.empty() ? key : !node.key.empty() ? node.key : "this value";
 }
 
+std::uint64_t with_axis(std::uint64_t members, std::uint64_t points, const Place& place) {
+  if (points > input_limits::members / members) {
+    place.fail(
+        "with this axis the sweep has more than the limit of {} members; use fewer points, "
+        "or draw the values at random",
+        input_limits::members);
+  }
+  return members * points;
+}
+
+std::uint64_t with_axes_of(const Node& node, std::uint64_t members) {
+  const auto is_list = [&](std::string_view key) {
+    const Node* list = node.find(key);
+    return list != nullptr && list->kind == Node::Kind::array && !list->children.empty();
+  };
+  if (is_list("values")) {
+    return with_axis(members, node.find("values")->children.size(), node.place);
+  }
+  if (const Node* n = node.find("n"); n != nullptr && is_list("grid")) {
+    return with_axis(members, as_whole(*n, 1, input_limits::axis_points), node.place);
+  }
+  for (const Node& child : node.children) {
+    members = with_axes_of(child, members);
+  }
+  return members;
+}
+
 }  // namespace
 
 ValueReader::ValueReader(Definition& definition, const Node& parameters) : definition_(definition) {
@@ -74,11 +101,7 @@ Slot ValueReader::add_variable(Variable variable, Dependence dependence, Scope s
 }
 
 std::size_t ValueReader::add_axis(Axis axis, std::uint64_t order, const Place& place) {
-  if (axis.values.size() > input_limits::members / members_) {
-    place.fail("with this axis the sweep has more than the limit of {} members",
-               input_limits::members);
-  }
-  members_ *= axis.values.size();
+  members_ = with_axis(members_, axis.values.size(), place);
   axes_.push_back({std::move(axis), order});
   return axes_.size() - 1;
 }
@@ -91,6 +114,15 @@ Slot ValueReader::add_levels(const std::string& key, std::size_t axis, std::vect
   variable.axis = axis;
   variable.levels = std::move(levels);
   return add_variable(std::move(variable), Dependence::axis, Scope::member);
+}
+
+Slot ValueReader::add_unnamed(std::size_t axis, std::vector<Wide> levels, const Place& place) {
+  const bool varies = std::ranges::adjacent_find(levels, std::not_equal_to()) != levels.end();
+  return varies ? add_levels("", axis, std::move(levels), place) : add_constant(levels.front());
+}
+
+void ValueReader::check_members(const Node& root, std::uint64_t more) const {
+  with_axes_of(root, with_axis(members_, more, root.place));
 }
 
 Slot ValueReader::read(const Node& node, const std::string& key, Scope scope) {

@@ -38,6 +38,13 @@ class ValueReader {
   Slot add_levels(const std::string& key, std::size_t axis, std::vector<Wide> levels,
                   const Place& place);
 
+  /// The same, not stored; or a constant, if the levels are all alike.
+  Slot add_unnamed(std::size_t axis, std::vector<Wide> levels, const Place& place);
+
+  /// Refuses a run file whose grids and lists, with the axes so far and `more` points, would make
+  /// too many members. It does not compute them, which could take gigabytes.
+  void check_members(const Node& root, std::uint64_t more) const;
+
   /// A name for expressions, which a parameter of the same name hides.
   void predefine(const std::string& name, Wide value);
   void name_slot(const std::string& name, Slot slot) { predefined_[name] = slot; }

@@ -1,3 +1,4 @@
+#include "kickdrift/states.hpp"
 #include "sweep/sweeps.hpp"
 
 namespace kickdrift::sweeps {
@@ -65,6 +66,41 @@ TEST(Bodies, OneBadDrawAmongManyParticlesCostsOnlyThatParticle) {
   const double expected = 1e5 * std::exp(-8.0);  // The tail of the law beyond e = 1.
   EXPECT_NEAR(marked, expected, 4 * std::sqrt(expected));
   EXPECT_TRUE(sweep.plan().varying.empty());
+}
+
+TEST(Bodies, AreKnownToBeMasslessHoweverRarely) {
+  const auto has_massless = [](const std::string& mass) {
+    return sweep_of("[ensemble]\nsamples = 1e5\n[parameters]\nu = { uniform = [0, 1] }\n" + star +
+                    "[[body]]\na = 9\ne = 'u / 2'\nm = " + mass)
+        .plan()
+        .has_massless;
+  };
+  EXPECT_TRUE(has_massless("'u > 1e-5 ? 1e-3 : 0'"));
+  EXPECT_TRUE(has_massless("'1e-3 * ceil(u - 1e-5)'"));
+  EXPECT_TRUE(has_massless("'1e-9 * floor(1e5 * u)'"));
+  EXPECT_FALSE(has_massless("'1e-3 * sqrt(u) / 10^u'"));
+  EXPECT_FALSE(has_massless("{ log_uniform = [1e-6, 1e-3] }"));
+}
+
+TEST(Bodies, OfLongArraysKeepTheirOwnValues) {
+  constexpr std::size_t bodies = 3000;
+  InitialStates states;
+  states.members = 2;
+  std::vector<double> mass(2 * bodies);
+  std::vector<double> position(6 * bodies);
+  for (std::size_t body = 0; body < bodies; ++body) {
+    states.names.push_back("p" + std::to_string(body));
+  }
+  for (std::size_t i = 0; i < position.size(); ++i) {
+    position[i] = static_cast<double>(i % 7 == 0 ? i : i % (3 * bodies));  // Some vary, some not.
+  }
+  mass[0] = mass[bodies] = mass[bodies + 2500] = 1e-9;
+  states.mass = mass;
+  states.position = states.velocity = position;
+  const Members members = all_members(sweep_of_states(states, one_step)).members;
+  EXPECT_EQ(members.mass, std::vector<Wide>(mass.begin(), mass.end()));
+  EXPECT_EQ(members.position, std::vector<Wide>(position.begin(), position.end()));
+  EXPECT_EQ(members.velocity, members.position);
 }
 
 TEST(Bodies, CoincideOnlyIfMasslessOrSoftened) {

@@ -127,6 +127,13 @@ TEST(Refusals, OfWhatAModelLacks) {
        {"[[body]]\n[integrate]\nsplit = 'kepler'\ndt = 1\nt_end = 1", "only the kinetic split"}});
 }
 
+TEST(Refusals, OfTooManyMembersComeBeforeAnyGridIsComputed) {
+  // Computing the first grid would find that its ends differ in sign.
+  const std::string grid = " = { grid = [-1, 1], n = 2e7, log = true }\n";
+  EXPECT_REFUSED(sweep_of(star + "x" + grid + "y" + grid), "run.toml:5: with this axis");
+  EXPECT_REFUSED(sweep_of("[ensemble]\nsamples = 2e8\n" + star + "x" + grid), "with this axis");
+}
+
 TEST(Refusals, PastTheLimits) {
   std::string chain = "x = 'p0'\n[parameters]\n";
   std::string dotted = "a";

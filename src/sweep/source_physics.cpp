@@ -1,0 +1,112 @@
+#include "sweep/source_physics.hpp"
+
+#include <algorithm>
+
+#include "core/quad.hpp"
+#include "input/text.hpp"
+#include "sweep/member_table.hpp"
+#include "sweep/values.hpp"
+
+namespace kickdrift {
+namespace {
+
+Node run_file_of(const ResultReader& source, const Place& place) {
+  return parse_toml(source.header().run_file, Place(place.say("the result's run file")));
+}
+
+/// The value of a constant expression in the source's parameters, as text with all its digits.
+std::string constant_text(const Node& node, const Node& root, const ResultHeader& header) {
+  const Node none;
+  const Node* parameters = root.find("parameters");
+  Definition scratch;
+  ValueReader values(scratch, parameters != nullptr ? *parameters : none);
+  values.predefine("G", header.gravitational_constant);
+  const Wide value = values.read_constant(node);
+  // A bare name keeps the digits of its parameter; anything else is computed in double.
+  const Node* named = parameters != nullptr ? parameters->find(trimmed(node.text)) : nullptr;
+  if (named != nullptr) {
+    return constant_text(*named, root, header);
+  }
+  return parse_quad(trimmed(node.text)) ? node.text : fmt::format("{:.36g}", value.hi);
+}
+
+bool is_default(const Node& node) {
+  const auto number = parse_quad(trimmed(node.text));
+  return node.text == "false" || node.text == "nbody" || node.text == "gravity" ||
+         (node.key == "softening" && number == Quad(0));
+}
+
+/// Whether the arrays that the source came from, if it did, had any radius above zero.
+bool had_array_radii(const ResultReader& source) {
+  return std::ranges::any_of(source.header().inputs, [&](const InputFile& input) {
+    const std::size_t values = source.header().sweep_members * source.layout().bodies;
+    return input.path == "<radius>" &&
+           input.checksum != checksum_of(std::string(values * sizeof(double), '\0'));
+  });
+}
+
+}  // namespace
+
+bool inherit_system(Node& system, const ResultReader& source, const Place& place) {
+  const Node root = run_file_of(source, place);
+  const Node* theirs = root.find("system");
+  if (theirs == nullptr || system.kind != Node::Kind::table) {
+    return false;
+  }
+  const Words not_physics = {"bodies", "epoch", "center"};
+  const Words words = {"model", "units", "form"};
+  const bool own_units = system.find("units") != nullptr || system.find("G") != nullptr;
+  const std::size_t own_keys = system.children.size();
+  for (const Node& node : theirs->children) {
+    if (system.find(node.key) != nullptr || std::ranges::count(not_physics, node.key) > 0 ||
+        (own_units && (node.key == "units" || node.key == "G")) || is_default(node)) {
+      continue;
+    }
+    Node& copy = system.children.emplace_back();
+    copy.key = node.key;
+    copy.place = place;
+    copy.kind = node.kind;
+    copy.text = node.text;
+    if (std::ranges::count(source.layout().columns, node.key, &Column::key) > 0) {
+      copy.kind = Node::Kind::string;
+      copy.text = "source_" + identifier_of(node.key);
+    } else if (node.kind == Node::Kind::string && std::ranges::count(words, node.key) == 0) {
+      copy.text = constant_text(node, root, source.header());
+    }
+  }
+  return system.children.size() > own_keys;
+}
+
+std::optional<std::vector<double>> recover_radii(const ResultReader& source,
+                                                 std::span<const std::uint64_t> members,
+                                                 std::span<const std::filesystem::path> folders) {
+  const ResultHeader& header = source.header();
+  // Radii turn least_separation on.
+  if (!header.version.starts_with("0.1.") || source.layout().find("least_separation") == nullptr) {
+    return std::vector<double>();
+  }
+  const bool in_run_file = header.run_file.find("radius") != std::string::npos;
+  const Node root = run_file_of(source, Place());
+  const Node* system = root.find("system");
+  if (!in_run_file && !had_array_radii(source) &&
+      (system == nullptr || system->find("bodies") == nullptr)) {
+    return std::vector<double>();
+  }
+  const auto same = [](const InputFile& a, const InputFile& b) { return a.checksum == b.checksum; };
+  for (const std::filesystem::path& folder : folders) {
+    try {
+      const Sweep sweep =
+          Definition::read(header.run_file, folder / "source.toml", {}, {.as_source = true});
+      const SweepPlan& plan = sweep.plan();
+      if (std::ranges::equal(plan.inputs, header.inputs, same) &&
+          plan.members == header.sweep_members && plan.body_names == source.bodies()) {
+        return sweep.generate(members).members.radius;
+      }
+    } catch (const InputError&) {
+      continue;  // Its tables are not in this folder.
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace kickdrift
