@@ -1,6 +1,7 @@
 // The order of the bodies, and what each of them orbits.
 
 #include <algorithm>
+#include <memory_resource>
 #include <unordered_map>
 
 #include "core/nearest.hpp"
@@ -151,7 +152,9 @@ class BodyList {
 
   Definition& definition_;
   SweepPlan& plan_;
-  std::unordered_map<std::string, Entry> entries_;
+  /// A million small blocks would stay with the process after they were freed.
+  std::pmr::monotonic_buffer_resource memory_;
+  std::pmr::unordered_map<std::string, Entry> entries_{&memory_};
 };
 
 }  // namespace

@@ -32,8 +32,9 @@ class Hierarchy {
   Group without(std::size_t body) const;
   Orbit between(const Group& body, const Group& host) const;
 
-  /// In each orbit between paired groups, `host` has the earlier first body. A cluster has one
-  /// orbit, about itself.
+  /// In each, `host` has the earlier first body. A cluster has one orbit, about itself.
+  const std::vector<Orbit>& paired_orbits() const { return orbits_; }
+  /// Those, and then one for each body that was not paired.
   void for_each_orbit(const std::function<void(const Orbit&)>& visit) const;
 
   /// Whether the drift of the kepler split is this orbit, which leaves little to the kick.

@@ -250,6 +250,12 @@ class ResultSeed {
       file_.plan().warnings.push_back(
           node_.place.say("the chosen members or their test particles ended at different times, "
                           "but all start again at t_start"));
+    } else if (file_.problem().model == "restricted-three-body" && times.front() != Wide() &&
+               file_.section("integrate").find("t_start") == nullptr) {
+      file_.plan().warnings.push_back(node_.place.say(
+          "the masses of this model move with the time, but the run starts again at 0; set "
+          "t_start = {}",
+          times.front().hi));
     }
   }
 

@@ -22,7 +22,8 @@ class StopCheck : public MemberCheck {
 
   void examine(const Hierarchy& system, std::uint64_t member) override {
     const bool paired = has_pair_stop(problem().stops);
-    if (!paired && problem().stops.escape == 0) {
+    const bool may_escape = problem().stops.escape > 0 && !has_intruder(system);
+    if (!paired && !may_escape) {
       return;
     }
     sources_.clear();
@@ -31,7 +32,7 @@ class StopCheck : public MemberCheck {
     }
     const std::size_t stride = 1 + problem().bodies * sources_.size() / most_pairs;
     for (std::size_t body = 0; body < problem().bodies; ++body) {
-      std::string cause = escape_of(system, body);
+      std::string cause = may_escape ? escape_of(system, body) : "";
       if (cause.empty() && paired && body % stride == 0) {
         cause = encounter_of(system, body);
       }
@@ -79,17 +80,29 @@ class StopCheck : public MemberCheck {
     return one;
   }
 
+  /// Plainly so: a body on a circle will soon be moving outward.
+  bool is_inbound(const Orbit& orbit) const {
+    const double outward = problem().t_end.hi < problem().t_start.hi ? -orbit.radial : orbit.radial;
+    return outward < -0.01 * orbit.distance * orbit.speed || orbit.speed == 0;
+  }
+
+  /// A distant mass draws the centre away from all bodies, but none escapes while it approaches.
+  bool has_intruder(const Hierarchy& system) const {
+    return std::ranges::any_of(system.paired_orbits(), [&](const Orbit& orbit) {
+      return orbit.distance > problem().stops.escape && is_inbound(orbit) &&
+             orbit.distance * orbit.lighter().mass >
+                 0.1 * problem().stops.escape * system.whole().mass;
+    });
+  }
+
   std::string escape_of(const Hierarchy& system, std::size_t body) const {
     const double limit = problem().stops.escape;
     const bool alone = system.massive().empty();
-    if (limit == 0 || (!alone && system.mass(body) > 0.999 * system.whole().mass)) {
+    if (!alone && system.mass(body) > 0.999 * system.whole().mass) {
       return {};
     }
     const Orbit orbit = system.between(system.single(body), system.without(body));
-    // Only a body that is plainly on its way in will not soon be moving outward.
-    const double outward = problem().t_end.hi < problem().t_start.hi ? -orbit.radial : orbit.radial;
-    if (!(orbit.distance > limit) || outward < -0.01 * orbit.distance * orbit.speed ||
-        orbit.speed == 0) {
+    if (!(orbit.distance > limit) || is_inbound(orbit)) {
       return {};
     }
     return fmt::format(

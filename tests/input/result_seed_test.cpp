@@ -157,6 +157,12 @@ TEST_F(Inheriting, CarriesUnitsAndModels) {
       ElementsAre(1.5, 0.5, 0, 4, 2));
 }
 
+TEST_F(Inheriting, AsksForTheTimeWhereTheModelDependsOnIt) {
+  store(read("system = { model = 'restricted-three-body' }\nbody = [{ x = 3 }]"), folder_ / "1.h5");
+  EXPECT_THAT(from("1.h5", ", state = 'final'").plan().warnings, has_warning("t_start = 0.001"));
+  EXPECT_THAT(from("1.h5").plan().warnings, testing::IsEmpty());
+}
+
 TEST_F(Inheriting, RecoversRadiiThatWereNotStored) {
   folder_.write("t.csv", "m,radius,x,y,vx,vy\n1,0.125,0,0,0,0\n0,0.0625,2,0,0,0.7\n");
   store(

@@ -1,3 +1,4 @@
+#include "input/files.hpp"
 #include "kickdrift/states.hpp"
 #include "sweep/sweeps.hpp"
 
@@ -101,6 +102,16 @@ TEST(Bodies, OfLongArraysKeepTheirOwnValues) {
   EXPECT_EQ(members.mass, std::vector<Wide>(mass.begin(), mass.end()));
   EXPECT_EQ(members.position, std::vector<Wide>(position.begin(), position.end()));
   EXPECT_EQ(members.velocity, members.position);
+}
+
+TEST(Bodies, OfALongTableKeepTheirLines) {
+  std::string table = "name,m,a,e,mean_anomaly\nSun,1,0,0,0\n";
+  for (int row = 1; row <= 1500; ++row) {
+    table += std::to_string(row) + ",0," + std::to_string(row) + ",0.5,0\n";
+  }
+  EXPECT_NEAR(state_of(table_sweep(table), 1400).position[0], 700, 700 * rounding);
+  EXPECT_REFUSED(table_sweep(replaced(table, ",1400,0.5", ",1400,1.5")),
+                 "t.csv:1402: body '1400' has a = 1400 and e = 1.5");
 }
 
 TEST(Bodies, CoincideOnlyIfMasslessOrSoftened) {

@@ -1,4 +1,5 @@
 #include <filesystem>
+#include <fstream>
 
 #include "kickdrift/backend.hpp"
 #include "support/cases.hpp"
@@ -22,6 +23,26 @@ TEST(Examples, AreReadWithNoWarningAndMakeFiniteMembers) {
     }
   }
   EXPECT_GE(examples, 10);
+}
+
+TEST(Examples, OfTheManualEarnNoWarning) {
+  int run_files = 0;
+  for (const auto& entry : std::filesystem::directory_iterator(KICKDRIFT_SOURCE_DIR "/docs")) {
+    std::ifstream page(entry.path());
+    std::string block;
+    for (std::string line; entry.path().extension() == ".md" && std::getline(page, line);) {
+      if (line == "```" && block.starts_with("#```toml") &&
+          block.find("t_end") != std::string::npos) {
+        ++run_files;
+        EXPECT_THAT(Sweep::from_text(block, entry.path()).plan().warnings, testing::IsEmpty());
+      }
+      if (line.starts_with("```")) {
+        block = "#";
+      }
+      block.append(line).push_back('\n');
+    }
+  }
+  EXPECT_GE(run_files, 2);
 }
 
 Sweep example(const std::string& name) {

@@ -128,6 +128,11 @@ TEST(Warnings, OfAStopThatIsAlreadyMet) {
   const std::string intruder =
       star + "[[body]]\nm = 1\nx = -70\ny = 3\nvx = 1\n[stop]\nescape = 30";
   EXPECT_THAT(warnings_of(intruder), silent);
+  EXPECT_THAT(
+      warnings_of(
+          twins + "true_anomaly = 90\n[[body]]\nm = 3\naround = 'inner'\nx = -200\nvx = 0.3",
+          {"stop.escape=30"}),
+      silent);
   EXPECT_THAT(warnings_of(intruder, {"integrate.t_end=-10"}), is_only("raise stop.escape"));
 }
 
