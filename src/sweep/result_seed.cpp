@@ -19,7 +19,7 @@ class ResultSeed {
       : file_(file), node_(node), reader_(resolve_path(file, name)), names_(reader_.bodies()) {
     const Node* state = node.find("state");
     is_final_ = state != nullptr && as_choice(*state, {"initial", "final"}) == 1;
-    check_system();
+    require_same_system(file.problem(), reader_.header(), node.place);
     choose_rows();
     read_states();
     drop_stateless();
@@ -110,21 +110,6 @@ class ResultSeed {
       number = reader_.header().shard.member(number);
     }
     return numbers;
-  }
-
-  void check_system() const {
-    const ResultHeader& header = reader_.header();
-    const Problem& problem = file_.problem();
-    if (header.model != problem.model) {
-      node_.place.fail("the result is of the model {}; remove system.model, or set it to that",
-                       shown(header.model));
-    }
-    if (header.gravitational_constant != problem.gravitational_constant.hi) {
-      node_.place.fail(
-          "the result has G = {}, but this run has {}; leave out units and G, or set system.{}",
-          header.gravitational_constant, problem.gravitational_constant.hi,
-          header.unit_system.empty() ? "G to that" : "units to " + shown(header.unit_system));
-    }
   }
 
   void choose_rows() {

@@ -77,6 +77,19 @@ bool inherit_system(Node& system, const ResultReader& source, const Place& place
   return system.children.size() > own_keys;
 }
 
+void require_same_system(const Problem& problem, const ResultHeader& header, const Place& place) {
+  if (header.model != problem.model) {
+    place.fail("the result is of the model {}; remove system.model, or set it to that",
+               shown(header.model));
+  }
+  if (header.gravitational_constant != problem.gravitational_constant.hi) {
+    place.fail(
+        "the result has G = {}, but this run has {}; leave out units and G, or set system.{}",
+        header.gravitational_constant, problem.gravitational_constant.hi,
+        header.unit_system.empty() ? "G to that" : "units to " + shown(header.unit_system));
+  }
+}
+
 std::optional<std::vector<double>> recover_radii(const ResultReader& source,
                                                  std::span<const std::uint64_t> members,
                                                  std::span<const std::filesystem::path> folders) {

@@ -16,6 +16,9 @@ namespace kickdrift {
 /// set itself. Returns whether there were any.
 bool inherit_system(Node& system, const ResultReader& source, const Place& place);
 
+/// Refuses another model or G, in which the source's states would mean something else.
+void require_same_system(const Problem& problem, const ResultHeader& header, const Place& place);
+
 /// The radii over (member, body) of a result that version 0.1 wrote, which did not store them.
 /// They are made again from its run file, whose tables are sought in `folders`. Empty if it had
 /// none; nothing if that cannot be told.
