@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <iosfwd>
 #include <limits>
 #include <string>
@@ -87,8 +88,9 @@ enum class ExportRows {
   bodies,   ///< A row for each body of each member, which adds its mass, states and elements.
 };
 
-/// Writes a CSV table whose numbers read back to the same bits.
-void export_csv(const std::filesystem::path& file, std::ostream& table,
-                ExportRows rows = ExportRows::members);
+/// Writes a CSV table whose numbers read back to the same bits. Returns false, with a part of it
+/// written, if cancelled.
+bool export_csv(const std::filesystem::path& file, std::ostream& table,
+                ExportRows rows = ExportRows::members, const std::function<bool()>& cancel = {});
 
 }  // namespace kickdrift

@@ -10,6 +10,7 @@ kickdrift_library(command_line
     export.cpp
     info.cpp
     merge.cpp
+    mpi_start.cpp
     plot.cpp
     progress_display.cpp
     run.cpp

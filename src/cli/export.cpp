@@ -1,5 +1,4 @@
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <fstream>
 #include <iostream>
@@ -7,6 +6,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/common.hpp"
+#include "cli/signals.hpp"
 #include "engine/destination.hpp"
 #include "output/result_reader.hpp"
 
@@ -34,18 +34,23 @@ int export_table(const ExportArguments& arguments) {
   if (!arguments.overwrite) {
     refuse_existing(output, "Use --overwrite to replace it, or -o for another name");
   }
+  const SignalWatch watch;
   // Half a table would pass for a whole one.
-  const TemporaryFile draft(fmt::format("{}.{}{}", output.string(), getpid(), partial_extension));
-  std::ofstream table(draft.path(), std::ios::binary);
+  Workspace workspace(output);
+  const TemporaryFile draft(workspace.draft());
+  std::ofstream table(draft.path().route, std::ios::binary);
   if (table) {
-    export_csv(arguments.file, table, rows);
+    if (!export_csv(arguments.file, table, rows, [] { return SignalWatch::caught() != 0; })) {
+      print_note("stopped", "nothing was written");
+      return exit_signal_base + SignalWatch::caught();
+    }
     table.close();
   }
   if (!table) {
     const std::string cause = std::generic_category().message(errno);
     throw RunError(fmt::format("cannot write {}: {}", output.string(), cause));
   }
-  replace_file(draft.path(), output);
+  workspace.install(draft.path());
   return exit_done;
 }
 

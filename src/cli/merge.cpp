@@ -5,6 +5,7 @@
 #include "cli/commands.hpp"
 #include "cli/common.hpp"
 #include "cli/signals.hpp"
+#include "output/result_reader.hpp"
 
 namespace kickdrift::cli {
 namespace {
@@ -23,6 +24,13 @@ int merge_parts(const MergeArguments& arguments) {
              [] { return SignalWatch::caught() != 0; })) {
     print_note("stopped", "nothing was written");
     return exit_signal_base + SignalWatch::caught();
+  }
+  if (const std::string versions = ResultReader(arguments.output).header().version;
+      versions.find(';') != std::string::npos) {
+    print_note("warning", fmt::format("the parts are from several versions of kickdrift ({}). If a "
+                                      "result that you use was corrected between them, run the "
+                                      "older parts again",
+                                      versions));
   }
   if (!arguments.quiet) {
     const ResultInfo info = read_result_info(arguments.output);
@@ -45,7 +53,7 @@ Action merge_command(CLI::App& command) {
       ->required()
       ->type_name("OUT.h5");
   command.add_flag("--overwrite", arguments->overwrite, "Replace the output");
-  command.add_flag("-q,--quiet", arguments->quiet, "Print only errors");
+  command.add_flag("-q,--quiet", arguments->quiet, "Print only warnings and errors");
   command.footer(R"(Example:
   kickdrift merge sweep.part-*.h5 -o sweep.h5)");
   return [arguments] { return merge_parts(*arguments); };

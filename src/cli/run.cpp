@@ -6,6 +6,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/common.hpp"
+#include "cli/mpi_start.hpp"
 #include "cli/progress_display.hpp"
 #include "cli/signals.hpp"
 #include "engine/destination.hpp"
@@ -153,9 +154,14 @@ int exit_status_of(const RunSummary& summary) {
 }
 
 /// By default glibc hands each batch's memory back to the kernel, which then has to map and clear
-/// it again for the next: a quarter of the time of a sweep of short runs.
-void keep_memory_between_batches() {
+/// it again for the next: a quarter of the time of a sweep of short runs. For a large member the
+/// memory matters more.
+void tune_allocator([[maybe_unused]] const Problem& problem) {
 #ifdef __GLIBC__
+  if (problem.bodies >= large_member_bodies) {
+    mallopt(M_MMAP_THRESHOLD, 1 << 20);
+    return;
+  }
   mallopt(M_MMAP_THRESHOLD, 32 << 20);
   mallopt(M_TRIM_THRESHOLD, 256 << 20);
   mallopt(M_TOP_PAD, 64 << 20);
@@ -190,7 +196,10 @@ int run_sweep(const RunArguments& arguments) {
                                         describe_backend(start.backend, start.device)));
     };
   }
-  keep_memory_between_batches();
+  tune_allocator(sweep.plan().problem);
+  if (options.mpi) {
+    start_mpi();
+  }
   const SignalWatch watch;
   options.cancel = [] { return SignalWatch::caught() != 0; };
   const RunSummary summary = run(sweep, options);

@@ -1,25 +1,17 @@
 #include "engine/backend_choice.hpp"
 
 #include <fmt/format.h>
-#include <sched.h>
 
 #include <algorithm>
-#include <set>
-#include <thread>
+#include <cmath>
 
 #include "backends/cuda_devices.hpp"
+#include "core/cores.hpp"
 #include "core/nearest.hpp"
+#include "engine/member_limits.hpp"
 
 namespace kickdrift {
 namespace {
-
-/// The cores that this process may use; a launcher or a scheduler often narrows them.
-int allowed_cores() {
-  cpu_set_t cores;
-  return sched_getaffinity(0, sizeof(cores), &cores) == 0
-             ? CPU_COUNT(&cores)
-             : static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
-}
 
 /// The name, with "auto" settled by any option that only one back end has.
 std::string settled_name(const BackendRequest& request) {
@@ -78,15 +70,10 @@ std::vector<int> usable_devices(const std::vector<int>& wanted, const Seat* seat
   return usable.empty() ? std::vector<int>{0} : usable;
 }
 
-void check_limits(const BackendChoice& choice, const Sweep& sweep) {
-  const std::array<std::uint64_t, 1> first = {0};
-  const Batch sample = sweep.generate(first);
-  for (const std::shared_ptr<Backend>& backend : choice.backends) {
-    backend->check(sweep.plan().problem, sample.members);
-  }
-}
+using Numbers = std::vector<std::uint64_t>;
 
-BackendChoice choose_gpus(const Sweep& sweep, const BackendRequest& request, const Seat* seat) {
+BackendChoice choose_gpus(const Sweep& sweep, const Numbers& checked, const BackendRequest& request,
+                          const Seat* seat) {
   std::vector<int> devices = usable_devices(request.devices, seat);
   if (seat != nullptr) {
     devices = {devices[seat->index % devices.size()]};
@@ -94,44 +81,55 @@ BackendChoice choose_gpus(const Sweep& sweep, const BackendRequest& request, con
   BackendChoice choice;
   for (const int device : devices) {
     choice.backends.push_back(make_cuda_backend(device));
+    check_members(*choice.backends.back(), sweep, checked);
   }
-  check_limits(choice, sweep);
   return choice;
 }
 
-BackendChoice choose_at(const Sweep& sweep, const BackendRequest& request, const Seat* seat) {
+BackendChoice choose_at(const Sweep& sweep, const Numbers& checked, const BackendRequest& request,
+                        const Seat* seat) {
   const std::string name = settled_name(request);
   if (name == "cuda") {
-    return choose_gpus(sweep, request, seat);
+    return choose_gpus(sweep, checked, request, seat);
   }
   BackendChoice choice;
   if (name == "auto") {
     try {
-      return choose_gpus(sweep, request, seat);
+      return choose_gpus(sweep, checked, request, seat);
     } catch (const std::runtime_error& error) {
       choice.reason = error.what();
     }
   }
   int threads = request.threads;
-  if (threads == 0 && seat != nullptr) {
-    const int share = static_cast<int>(std::thread::hardware_concurrency()) / seat->count;
-    threads = std::clamp(share, 1, allowed_cores());
+  if (threads == 0 && seat != nullptr && !environment_sets_threads()) {
+    threads = threads_at(*seat, cpu_quota());
   }
   choice.backends.push_back(name == "reference" ? make_reference_backend({threads, false})
                                                 : make_cpu_backend({threads, request.simd}));
-  check_limits(choice, sweep);
+  check_members(*choice.backends.back(), sweep, checked);
   return choice;
 }
 
 }  // namespace
 
+int threads_at(const Seat& seat, double quota) {
+  double cores =
+      seat.ranks_on_cores.empty() ? static_cast<double>(allowed_cores()) / seat.count : 0;
+  for (const int ranks : seat.ranks_on_cores) {
+    cores += 1.0 / ranks;
+  }
+  constexpr double rounding = 1e-6;  // Six sixths can add up to less than one.
+  return std::max(1, static_cast<int>(std::min(cores, std::ceil(quota) / seat.count) + rounding));
+}
+
 BackendChoice choose_backends(const Sweep& sweep, const BackendRequest& request) {
-  return choose_at(sweep, request, nullptr);
+  return choose_at(sweep, {0}, request, nullptr);
 }
 
 BackendChoice choose_for_run(const Sweep& sweep, const RunOptions& options, const Seat* seat) {
+  const Numbers checked = members_to_check(sweep.plan(), options.shard);
   if (options.backends.empty()) {
-    BackendChoice choice = choose_at(sweep, options.backend, seat);
+    BackendChoice choice = choose_at(sweep, checked, options.backend, seat);
     // A second worker on each GPU computes while the first copies or converts its batch.
     if (choice.backends.front()->name() == "cuda") {
       const auto gpus = choice.backends;
@@ -139,9 +137,10 @@ BackendChoice choose_for_run(const Sweep& sweep, const RunOptions& options, cons
     }
     return choice;
   }
-  BackendChoice choice{options.backends, {}};
-  check_limits(choice, sweep);
-  return choice;
+  for (const std::shared_ptr<Backend>& backend : options.backends) {
+    check_members(*backend, sweep, checked);
+  }
+  return {options.backends, {}};
 }
 
 Demand demand_of(const Backend& backend, const Problem& problem, const RunOptions& options) {
@@ -151,7 +150,7 @@ Demand demand_of(const Backend& backend, const Problem& problem, const RunOption
   // members for a few vectors, unless one member's bodies fill them.
   constexpr std::uint64_t bodies_per_core = 256;
   const std::uint64_t cores =
-      options.backend.threads > 0 ? options.backend.threads : allowed_cores();
+      options.backend.threads > 0 ? options.backend.threads : within_quota(allowed_cores());
   const std::uint64_t least =
       backend.name() == "cuda" ? natural / 2 : cores * bodies_per_core / problem.bodies;
   return {most, std::clamp<std::uint64_t>(least, 1, most), false};

@@ -9,7 +9,11 @@ namespace kickdrift {
 struct Seat {
   int index = 0;
   int count = 1;
+  std::vector<int> ranks_on_cores;  ///< For each core that it may use, how many ranks may.
 };
+
+/// Its share of those cores, and of the cores' worth of time that all the ranks are allowed.
+int threads_at(const Seat& seat, double quota);
 
 /// The back ends of a process. One that has a seat takes one GPU, or its share of the cores.
 BackendChoice choose_for_run(const Sweep& sweep, const RunOptions& options, const Seat* seat);

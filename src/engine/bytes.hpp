@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <functional>
 #include <span>
 #include <string>
 #include <type_traits>
@@ -35,12 +36,14 @@ void visit_fields(Archive& archive, Block& block) {
 
 class Encoder {
  public:
+  /// `append` is given each part in turn, so that a large value need not be copied.
+  explicit Encoder(std::function<void(std::span<const std::byte>)> append)
+      : append_(std::move(append)) {}
+
   template <class... Values>
   void operator()(const Values&... values) {
     (put(values), ...);
   }
-
-  Bytes take() { return std::move(bytes_); }
 
  private:
   template <class Value>
@@ -63,19 +66,22 @@ class Encoder {
 
   void append(const void* data, std::size_t size) {
     if (size > 0) {
-      bytes_.resize(bytes_.size() + size);
-      std::memcpy(&bytes_[bytes_.size() - size], data, size);
+      append_({static_cast<const std::byte*>(data), size});
     }
   }
 
-  Bytes bytes_;
+  std::function<void(std::span<const std::byte>)> append_;
 };
 
 template <class... Values>
 Bytes encode(const Values&... values) {
-  Encoder encoder;
+  Bytes bytes;
+  Encoder encoder([&](std::span<const std::byte> part) {
+    bytes.resize(bytes.size() + part.size());
+    std::memcpy(&bytes[bytes.size() - part.size()], part.data(), part.size());
+  });
   encoder(values...);
-  return encoder.take();
+  return bytes;
 }
 
 /// Throws RunError if the bytes run out.

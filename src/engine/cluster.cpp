@@ -65,6 +65,27 @@ Bytes input_of(const SweepPlan& plan, Shard shard) {
   return encode(std::string(version()), plan.run_file, checksums, shard.index, shard.count);
 }
 
+/// What a rank tells rank 0 first.
+struct Introduction {
+  Bytes input;
+  std::string output;
+  std::string full_output;
+  Failure failure{};
+  Hardware hardware{};
+
+  static Introduction of(const Sweep& sweep, const RunOptions& options) {
+    std::error_code ignored;
+    const std::filesystem::path full = std::filesystem::absolute(options.output, ignored);
+    return {input_of(sweep.plan(), options.shard), options.output.lexically_normal(),
+            std::filesystem::weakly_canonical(full, ignored)};
+  }
+};
+
+template <class Archive>
+void visit_fields(Archive& archive, Introduction& rank) {
+  archive(rank.input, rank.output, rank.full_output, rank.failure, rank.hardware);
+}
+
 /// A blocking receive would spin on a core that the workers need.
 constexpr std::chrono::microseconds poll_interval{200};
 
@@ -98,7 +119,7 @@ class RemoteDispatcher final : public Dispatcher {
     // MPI buffers small messages without limit, so now and then wait for rank 0 to catch up.
     constexpr int most_unanswered = 64;
     if (++unanswered_ >= most_unanswered) {
-      ask<bool>(encode(Request::beat, Work{}, false));
+      ask<bool>(encode(Request::beat, Work{}, std::vector<std::string>(), false));
     }
   }
 
@@ -138,19 +159,22 @@ Task pass_on(Request request, Decoder& message, Dispatcher& dispatcher) {
 
 }  // namespace
 
+Seat seat_of(const MpiLink& link) {
+  return {link.local_rank, link.local_size, link.ranks_on_cores};
+}
+
 void follow(MpiLink& link, const Sweep& sweep, const RunOptions& options) {
   Pulse pulse;
   BackendChoice choice;
-  Hardware hardware;
+  Introduction introduction = Introduction::of(sweep, options);
   pulse.attempt([&] {
-    const Seat seat{link.local_rank, link.local_size};
+    const Seat seat = seat_of(link);
     choice = choose_for_run(sweep, options, &seat);
-    hardware = hardware_of(choice);
+    introduction.hardware = hardware_of(choice);
   });
   RemoteDispatcher leader(link);
-  const bool go_ahead = leader.ask<bool>(
-      encode(Failure::of(pulse.failure()), hardware, input_of(sweep.plan(), options.shard)));
-  if (!go_ahead) {
+  introduction.failure = Failure::of(pulse.failure());
+  if (!leader.ask<bool>(encode(introduction))) {
     return;
   }
   {
@@ -163,7 +187,8 @@ void follow(MpiLink& link, const Sweep& sweep, const RunOptions& options) {
           pulse.stop();
         }
       });
-      if (leader.ask<bool>(encode(Request::beat, pulse.take_work(), pulse.stopping()))) {
+      if (leader.ask<bool>(
+              encode(Request::beat, pulse.take_work(), pulse.take_warnings(), pulse.stopping()))) {
         pulse.stop();
       }
     }
@@ -194,18 +219,31 @@ Followers::~Followers() {
   });
 }
 
-void Followers::admit(const Sweep& sweep, Shard shard, Hardware& hardware) const {
-  const Bytes input = input_of(sweep.plan(), shard);
+void Followers::require_same_run(const Sweep& sweep, const RunOptions& options) const {
+  constexpr std::string_view remedy = "To run separate jobs under one launcher, add --no-mpi";
+  const Introduction own = Introduction::of(sweep, options);
   for (std::size_t rank = 1; rank < introductions_.size(); ++rank) {
-    Decoder introduction(introductions_[rank]);
-    introduction.next<Failure>().raise(rank);
-    hardware.add(introduction.next<Hardware>());
-    if (introduction.next<Bytes>() != input) {
+    const auto other = Decoder(introductions_[rank]).next<Introduction>();
+    if (other.input != own.input) {
       throw InputError(fmt::format(
-          "rank {} has another run file, table, --shard or version than rank 0. To run separate "
-          "jobs under one launcher, add --no-mpi",
-          rank));
+          "rank {} has another run file, table, --shard or version than rank 0. {}", rank, remedy));
     }
+    // Only rank 0 needs the folder, so one name can be enough, and so can one place.
+    if (!other.output.empty() && other.output != own.output &&
+        other.full_output != own.full_output) {
+      throw InputError(
+          fmt::format("rank {} was given the output {} and rank 0 {}, but the ranks "
+                      "of a job write one result. {}",
+                      rank, other.output, own.output, remedy));
+    }
+  }
+}
+
+void Followers::admit(Hardware& hardware) const {
+  for (std::size_t rank = 1; rank < introductions_.size(); ++rank) {
+    const auto other = Decoder(introductions_[rank]).next<Introduction>();
+    other.failure.raise(rank);
+    hardware.add(other.hardware);
   }
 }
 
@@ -234,6 +272,9 @@ bool Followers::serve(Dispatcher* dispatcher, Pulse& pulse) {
   const bool handled = pulse.attempt([&] {
     if (request == Request::beat) {
       pulse.add(message.next<Work>());
+      for (std::string& warning : message.next<std::vector<std::string>>()) {
+        pulse.warn(std::move(warning));
+      }
       if (message.next<bool>()) {
         pulse.stop();
       }

@@ -13,6 +13,8 @@
 /// the number of ranks.
 namespace kickdrift {
 
+Seat seat_of(const MpiLink& link);
+
 /// The whole of a run on a rank above 0. Its failures are sent to rank 0.
 void follow(MpiLink& link, const Sweep& sweep, const RunOptions& options);
 
@@ -24,8 +26,10 @@ class Followers {
   /// Stops and waits for any that are still there.
   ~Followers();
 
-  /// Adds their hardware. Throws the failure of one that could not start, or has other input.
-  void admit(const Sweep& sweep, Shard shard, Hardware& hardware) const;
+  /// Throws InputError if one was asked for another run.
+  void require_same_run(const Sweep& sweep, const RunOptions& options) const;
+  /// Adds their hardware. Throws the failure of one that could not start.
+  void admit(Hardware& hardware) const;
   void start();
   /// Handles one message if there is one. Without a dispatcher it only lets the ranks leave.
   bool serve(Dispatcher* dispatcher, Pulse& pulse);

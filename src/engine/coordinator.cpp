@@ -60,9 +60,12 @@ void Coordinator::write(const std::vector<Block>& blocks) {
 }
 
 void Coordinator::save(Piece piece) {
-  const std::size_t bytes = std::max(bytes_in(piece), disk_backlog_bytes / most_waiting_pieces);
+  const std::size_t held = piece.records.words.capacity() * sizeof(double);
   disk_.post([this, saved = std::move(piece)]() mutable { pulse_.attempt([&] { store(saved); }); },
-             bytes);
+             std::max(held, disk_backlog_bytes / most_waiting_pieces));
+  if (writer_.layout().bodies >= large_member_bodies) {
+    disk_.drain();
+  }
 }
 
 void Coordinator::complete(Completion completion) {

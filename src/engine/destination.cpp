@@ -54,7 +54,7 @@ std::string_view extension_obstacle(const ResultHeader& stored, const SweepPlan&
     return "Finish the run with its own t_end first, then extend it";
   }
   if (!comes_before(problem.t_start.hi, stored.t_end, problem.t_end.hi)) {
-    return "A run can be extended but not shortened; use --overwrite or another output";
+    return "A run can be extended but not shortened or reversed; use --overwrite or another output";
   }
   if (problem.tolerance > 0 || run_file_sets(plan.run_file, "integrate.steps")) {
     return "Only a run that gives dt can be extended; use --overwrite or another output";
@@ -76,8 +76,10 @@ Destination assess_unfinished(Opening opening, const std::filesystem::path& outp
       });
   if (outdated) {
     require_space(output, result_bytes(plan, shard));
+  } else {
+    locate_datasets(file, layout);
   }
-  return {opening, file, reader.header().run_id, pending_rows(reader), outdated};
+  return {opening, reader.header().run_id, pending_rows(reader), outdated};
 }
 
 Destination assess_extension(const std::filesystem::path& output, const ResultHeader& stored,
@@ -90,7 +92,7 @@ Destination assess_extension(const std::filesystem::path& output, const ResultHe
     }
   }
   require_space(output, result_bytes(plan, shard));
-  return {Opening::begin_extension, file, stored.run_id, {{0, shard.size(plan.members)}}};
+  return {Opening::begin_extension, stored.run_id, {{0, shard.size(plan.members)}}};
 }
 
 Destination assess_resumption(const std::filesystem::path& output, const SweepPlan& plan,
@@ -99,7 +101,7 @@ Destination assess_resumption(const std::filesystem::path& output, const SweepPl
   const ResultHeader& stored = reader.header();
   const std::vector<Change> changes = changes_since(reader, plan, shard);
   if (changes.empty()) {
-    return stored.complete ? Destination{Opening::nothing_to_do, output, stored.run_id, {}}
+    return stored.complete ? Destination{Opening::nothing_to_do, stored.run_id, {}}
                            : assess_unfinished(Opening::resume, output, output, reader, plan);
   }
   std::string_view remedy = "Undo the change, or start again with --overwrite or another output";
@@ -120,6 +122,14 @@ std::uint64_t run_id_of(const SweepPlan& plan, Shard shard) {
     numbers.push_back(input.checksum);
   }
   return checksum_of(encode(plan.run_file, numbers));
+}
+
+void install_draft(const Destination& destination, Workspace& workspace) {
+  if (destination.extends()) {
+    replace_file(workspace.draft(), workspace.extension());
+  } else {
+    workspace.install(workspace.draft());
+  }
 }
 
 }  // namespace
@@ -154,7 +164,8 @@ void refuse_existing(const std::filesystem::path& output, std::string_view remed
 void require_space(const std::filesystem::path& output, double bytes) {
   constexpr double spare_bytes = 64e3;
   const double needed = bytes + spare_bytes;
-  const double available = free_bytes(output.has_parent_path() ? output.parent_path() : ".");
+  const double available = free_bytes(output.has_parent_path() ? output.parent_path() : ".") +
+                           Workspace::draft_bytes(output);
   if (needed > available) {
     throw InputError(fmt::format(
         "{} would take {}, and its disk has {} free. Ask for fewer members or snapshots, or "
@@ -173,15 +184,11 @@ Destination assess_output(const std::filesystem::path& output, const SweepPlan& 
         output, "Use --resume to go on with it, --overwrite to replace it, or -o for another name");
   }
   require_space(output, result_bytes(plan, options.shard));
-  return {Opening::create,
-          output,
-          run_id_of(plan, options.shard),
-          {{0, options.shard.size(plan.members)}}};
+  return {Opening::create, run_id_of(plan, options.shard), {{0, options.shard.size(plan.members)}}};
 }
 
-bool create_destination(const Destination& destination, const Workspace& workspace,
-                        const SweepPlan& plan, const ResultHeader& header,
-                        const std::function<bool()>& cancel) {
+bool create_destination(const Destination& destination, Workspace& workspace, const SweepPlan& plan,
+                        const ResultHeader& header, const std::function<bool()>& cancel) {
   const Layout layout = layout_for(plan, header.shard);
   const TemporaryFile draft(workspace.draft());
   create_result(draft.path(), header, layout, coordinates_of(plan));
@@ -195,26 +202,26 @@ bool create_destination(const Destination& destination, const Workspace& workspa
   if (destination.opening == Opening::create) {
     workspace.forget();
   }
-  replace_file(draft.path(), destination.file);
+  install_draft(destination, workspace);
   return true;
 }
 
-bool update_destination(const Destination& destination, const Workspace& workspace,
-                        const SweepPlan& plan, const std::function<bool()>& cancel) {
-  const ResultReader stored(destination.file);
+bool update_destination(const Destination& destination, Workspace& workspace, const SweepPlan& plan,
+                        const std::function<bool()>& cancel) {
+  const PinnedPath file = destination.file(workspace);
+  const ResultReader stored(file);
   ResultHeader header = stored.header();
   header.version = join_distinct(header.version, version());
   const Layout layout = layout_for(plan, header.shard);
   const TemporaryFile draft(workspace.draft());
-  if (!copy_result({&destination.file, 1}, draft.path(), header, with_other_columns(layout, stored),
-                   cancel)) {
+  if (!copy_result({&file, 1}, draft.path(), header, with_other_columns(layout, stored), cancel)) {
     return false;
   }
   // An earlier version stored them rounded.
   const ResultWriter writer(draft.path(), layout);
   writer.write_identifiers(plan, header.shard);
   writer.sync();
-  replace_file(draft.path(), destination.file);
+  install_draft(destination, workspace);
   return true;
 }
 

@@ -23,7 +23,6 @@ enum class Opening {
 
 struct Destination {
   Opening opening = Opening::create;
-  std::filesystem::path file;  ///< The one to fill in: the output, or its extension.
   std::uint64_t run_id = 0;
   std::vector<Rows> pending;
   bool outdated = false;  ///< An earlier version wrote it, with other datasets.
@@ -31,6 +30,10 @@ struct Destination {
   bool is_new() const { return opening == Opening::create || opening == Opening::begin_extension; }
   bool extends() const {
     return opening == Opening::begin_extension || opening == Opening::resume_extension;
+  }
+  /// The one to fill in.
+  PinnedPath file(const Workspace& workspace) const {
+    return extends() ? workspace.extension() : workspace.output();
   }
 };
 
@@ -47,13 +50,12 @@ Destination assess_output(const std::filesystem::path& output, const SweepPlan& 
                           const RunOptions& options);
 
 /// Creates the file of a new destination, with every member pending. False if cancelled.
-bool create_destination(const Destination& destination, const Workspace& workspace,
-                        const SweepPlan& plan, const ResultHeader& header,
-                        const std::function<bool()>& cancel);
+bool create_destination(const Destination& destination, Workspace& workspace, const SweepPlan& plan,
+                        const ResultHeader& header, const std::function<bool()>& cancel);
 
 /// Replaces an outdated file by a copy with this version's datasets. False if cancelled.
-bool update_destination(const Destination& destination, const Workspace& workspace,
-                        const SweepPlan& plan, const std::function<bool()>& cancel);
+bool update_destination(const Destination& destination, Workspace& workspace, const SweepPlan& plan,
+                        const std::function<bool()>& cancel);
 
 /// About how large the result will be.
 double result_bytes(const SweepPlan& plan, Shard shard);

@@ -52,10 +52,9 @@ void require_all(const Parts& parts, std::uint64_t count) {
 }
 
 /// Checks the parts against the first, and adds their hardware and versions to `header`.
-std::vector<std::filesystem::path> sort_parts(const std::vector<std::filesystem::path>& files,
-                                              const ResultReader& first,
-                                              const std::vector<Axis>& axes, const Layout& layout,
-                                              ResultHeader& header) {
+std::vector<PinnedPath> sort_parts(const std::vector<std::filesystem::path>& files,
+                                   const ResultReader& first, const std::vector<Axis>& axes,
+                                   const Layout& layout, ResultHeader& header) {
   Parts parts;
   for (const std::filesystem::path& file : files) {
     const ResultReader part(file);
@@ -78,10 +77,10 @@ std::vector<std::filesystem::path> sort_parts(const std::vector<std::filesystem:
     header.device = join_distinct(header.device, part.header().device);
   }
   require_all(parts, first.header().shard.count);
-  std::vector<std::filesystem::path> sorted;
+  std::vector<PinnedPath> sorted;
   sorted.reserve(parts.size());
   for (const auto& [index, file] : parts) {
-    sorted.push_back(file);
+    sorted.emplace_back(file);
   }
   return sorted;
 }
@@ -128,14 +127,14 @@ bool merge(const std::vector<std::filesystem::path>& parts, const std::filesyste
   layout.rows = header.sweep_members;
   require_space(target, result_bytes(header, layout, {first.bodies(), first.primaries(), axes}));
 
-  const Workspace workspace(target);
+  Workspace workspace(target);
   check_target();
   const TemporaryFile draft(workspace.draft());
   if (!copy_result(sorted, draft.path(), header, layout, cancel)) {
     return false;
   }
   workspace.forget();
-  replace_file(draft.path(), target);
+  workspace.install(draft.path());
   return true;
 }
 

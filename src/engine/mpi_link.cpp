@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <cstdlib>
 #include <filesystem>
+#include <fstream>
+#include <sstream>
 
 #include "kickdrift/error.hpp"
 #include "kickdrift/run.hpp"
@@ -35,6 +37,42 @@ int launched_processes() {
   return tasks == nullptr ? 0 : std::max(1, std::atoi(tasks));
 }
 
+std::string process_file(const std::string& process, const char* name) {
+  std::ostringstream text;
+  text << std::ifstream(fmt::format("/proc/{}/{}", process, name)).rdbuf();
+  return text.str();
+}
+
+bool has_loaded_mpi(const std::string& process) {
+  const std::string maps = process_file(process, "maps");
+  return std::ranges::any_of(
+      std::array{"/libmpi.so", "/libmpi_", "/libmpich"},
+      [&](const char* name) { return maps.find(name) != std::string::npos; });
+}
+
+/// Looks at the processes between this one and the launcher, which has no rank itself.
+bool descends_from_mpi_program() {
+  for (std::string process = "self";;) {
+    const std::string status = process_file(process, "status");
+    constexpr std::string_view label = "\nPPid:";
+    const std::size_t at = status.find(label);
+    if (at == std::string::npos) {
+      return false;
+    }
+    process = std::to_string(std::stol(status.substr(at + label.size())));
+    const std::string environment = '\0' + process_file(process, "environ");
+    const auto has = [&](const char* variable) {
+      return environment.find('\0' + std::string(variable)) != std::string::npos;
+    };
+    if (!has("OMPI_COMM_WORLD_RANK=") && !has("PMI_RANK=") && !has("PMIX_RANK=")) {
+      return false;
+    }
+    if (has_loaded_mpi(process)) {
+      return true;
+    }
+  }
+}
+
 /// Beside the program or library that holds this code, in the `lib` folder of its installation,
 /// or wherever the dynamic loader looks.
 std::filesystem::path find_mpi_module() {
@@ -61,11 +99,19 @@ bool has_mpi() {
   return !mpi_module_name.empty();
 }
 
+Launch how_launched() {
+  if (launched_processes() == 1) {
+    return Launch::alone;
+  }
+  // If MPI is here already, this program started it, or a profiler loads it into every process.
+  return !has_loaded_mpi("self") && descends_from_mpi_program() ? Launch::by_rank : Launch::as_rank;
+}
+
 std::unique_ptr<MpiLink> join_mpi_job() {
-  const int launched = launched_processes();
-  if (launched == 1) {
+  if (how_launched() != Launch::as_rank) {
     return nullptr;
   }
+  const int launched = launched_processes();
   constexpr std::string_view remedy = "or give each process --no-mpi and a --shard of its own";
   if (!has_mpi()) {
     throw InputError(fmt::format(

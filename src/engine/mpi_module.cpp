@@ -1,6 +1,7 @@
 #include "engine/mpi_module.hpp"
 
 #include <mpi.h>
+#include <sched.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -20,6 +21,22 @@ int next_part(std::uint64_t remaining) {
   return static_cast<int>(std::min(part_bytes, remaining));
 }
 
+std::vector<int> count_ranks_on_cores(MPI_Comm machine) {
+  std::vector<int> own(CPU_SETSIZE);
+  if (cpu_set_t cores; sched_getaffinity(0, sizeof(cores), &cores) == 0) {
+    for (int core = 0; core < CPU_SETSIZE; ++core) {
+      own[core] = CPU_ISSET(core, &cores) ? 1 : 0;
+    }
+  }
+  std::vector<int> ranks(own.size());
+  MPI_Allreduce(own.data(), ranks.data(), CPU_SETSIZE, MPI_INT, MPI_SUM, machine);
+  for (int core = 0; core < CPU_SETSIZE; ++core) {
+    ranks[core] *= own[core];
+  }
+  std::erase(ranks, 0);
+  return ranks;
+}
+
 class WorldLink final : public MpiLink {
  public:
   explicit WorldLink(MPI_Comm world) : world_(world) {
@@ -30,6 +47,7 @@ class WorldLink final : public MpiLink {
     MPI_Comm_split_type(world_, MPI_COMM_TYPE_SHARED, rank, MPI_INFO_NULL, &machine);
     MPI_Comm_rank(machine, &local_rank);
     MPI_Comm_size(machine, &local_size);
+    ranks_on_cores = count_ranks_on_cores(machine);
     MPI_Comm_free(&machine);
   }
 

@@ -20,6 +20,7 @@ class MpiLink {
   int size = 1;
   int local_rank = 0;  ///< Among the ranks on this machine.
   int local_size = 1;
+  std::vector<int> ranks_on_cores;  ///< For each core that this rank may use, how many ranks may.
 };
 
 /// The module's entry point, which every rank must call. The caller owns the link. If there is

@@ -12,18 +12,23 @@ constexpr std::size_t piece_header_bytes = 16;
 
 }  // namespace
 
-PackedRecords pack_records(std::span<const double> records, std::uint64_t members) {
+PackedRecords pack_records(std::vector<double> records, std::uint64_t members) {
   const std::size_t length = records.size() / members;
-  PackedRecords packed{length, std::vector<std::uint64_t>((records.size() + 63) / 64), {}};
-  packed.words.reserve(records.size());
+  std::vector<std::uint64_t> stored((records.size() + 63) / 64);
   for (std::size_t i = 0; i < records.size(); ++i) {
-    const auto word = std::bit_cast<std::uint64_t>(records[i]);
-    if (word != (i < length ? 0 : std::bit_cast<std::uint64_t>(records[i - length]))) {
-      packed.stored[i / 64] |= std::uint64_t{1} << (i % 64);
-      packed.words.push_back(word);
+    const auto before = i < length ? 0 : std::bit_cast<std::uint64_t>(records[i - length]);
+    if (std::bit_cast<std::uint64_t>(records[i]) != before) {
+      stored[i / 64] |= std::uint64_t{1} << (i % 64);
     }
   }
-  return packed;
+  std::size_t count = 0;
+  for (std::size_t i = 0; i < records.size(); ++i) {
+    if ((stored[i / 64] >> (i % 64) & 1) != 0) {
+      records[count++] = records[i];
+    }
+  }
+  records.resize(count);
+  return {length, std::move(stored), std::move(records)};
 }
 
 std::vector<double> unpack_records(const PackedRecords& packed, std::uint64_t members) {
@@ -39,7 +44,7 @@ std::vector<double> unpack_records(const PackedRecords& packed, std::uint64_t me
   auto word = packed.words.begin();
   for (std::size_t i = 0; i < records.size(); ++i) {
     if ((packed.stored[i / 64] >> (i % 64) & 1) != 0) {
-      records[i] = std::bit_cast<double>(*word++);
+      records[i] = *word++;
     } else if (i >= length) {
       records[i] = records[i - length];
     }
@@ -47,16 +52,21 @@ std::vector<double> unpack_records(const PackedRecords& packed, std::uint64_t me
   return records;
 }
 
-std::uint32_t checksum_of(std::span<const std::byte> bytes) {
-  return crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size());
+std::uint32_t checksum_of(std::span<const std::byte> bytes, std::uint32_t so_far) {
+  return crc32_z(so_far, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size());
 }
 
-Bytes to_file_bytes(const Piece& piece) {
-  // The zero holds the checksum's place.
-  Bytes bytes = encode(piece_signature, piece_format_version, std::uint32_t{0}, piece);
-  const std::uint32_t checksum = checksum_of(std::span(bytes).subspan(piece_header_bytes));
-  std::memcpy(&bytes[piece_header_bytes - sizeof(checksum)], &checksum, sizeof(checksum));
-  return bytes;
+void write_piece(const Piece& piece,
+                 const std::function<void(std::uint64_t, std::span<const std::byte>)>& write) {
+  std::uint64_t offset = piece_header_bytes;
+  std::uint32_t checksum = 0;
+  Encoder encoder([&](std::span<const std::byte> part) {
+    write(offset, part);
+    offset += part.size();
+    checksum = checksum_of(part, checksum);
+  });
+  encoder(piece);
+  write(0, encode(piece_signature, piece_format_version, checksum));
 }
 
 Piece from_file_bytes(std::span<const std::byte> bytes) {

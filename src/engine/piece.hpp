@@ -13,6 +13,10 @@ namespace kickdrift {
 /// In any one queue. However small, each costs a sync, and a signal has to wait for them all.
 inline constexpr std::size_t most_waiting_pieces = 8;
 
+/// From this many bodies on, one member's state is tens of megabytes, and no smaller batch can
+/// save memory. Copies of it are then written at once, not queued while the back end goes on.
+inline constexpr std::size_t large_member_bodies = 200'000;
+
 /// Consecutive members of a result file.
 struct Rows {
   std::uint64_t first = 0;
@@ -26,10 +30,11 @@ struct Rows {
 struct PackedRecords {
   std::uint64_t record_length = 0;
   std::vector<std::uint64_t> stored;  ///< A bit for each word of the records.
-  std::vector<std::uint64_t> words;
+  std::vector<double> words;
 };
 
-PackedRecords pack_records(std::span<const double> records, std::uint64_t members);
+/// Packs them in the memory that they have.
+PackedRecords pack_records(std::vector<double> records, std::uint64_t members);
 /// Throws RunError if the parts do not agree.
 std::vector<double> unpack_records(const PackedRecords& packed, std::uint64_t members);
 
@@ -54,10 +59,12 @@ void visit_fields(Archive& archive, Piece& piece) {
 }
 
 /// CRC-32, as in zlib.
-std::uint32_t checksum_of(std::span<const std::byte> bytes);
+std::uint32_t checksum_of(std::span<const std::byte> bytes, std::uint32_t so_far = 0);
 
-/// The contents of a piece's file: a signature, the format version, a checksum, the fields.
-Bytes to_file_bytes(const Piece& piece);
+/// Gives the parts of a piece's file, each with its offset: a signature, the format version, a
+/// checksum, the fields.
+void write_piece(const Piece& piece,
+                 const std::function<void(std::uint64_t, std::span<const std::byte>)>& write);
 /// Throws RunError with what is wrong.
 Piece from_file_bytes(std::span<const std::byte> bytes);
 

@@ -7,18 +7,17 @@
 #include <cstdio>
 
 #include "engine/workspace.hpp"
-#include "output/file.hpp"
 
 namespace kickdrift {
 
-PieceStore::PieceStore(std::filesystem::path folder) : folder_(std::move(folder)) {
+PieceStore::PieceStore(PinnedPath folder) : folder_(std::move(folder)) {
   std::map<std::uint64_t, Rows> found;
   for (const std::filesystem::path& file : files_in(folder_)) {
     Rows rows;
     std::uint64_t serial = 0;
-    const int fields = std::sscanf(file.filename().c_str(), "%" SCNu64 "+%" SCNu64 "-%" SCNu64,
-                                   &rows.first, &rows.count, &serial);
-    if (fields == 3 && rows.end() > rows.first && file == path_of(rows, serial)) {
+    const int fields = std::sscanf(file.c_str(), "%" SCNu64 "+%" SCNu64 "-%" SCNu64, &rows.first,
+                                   &rows.count, &serial);
+    if (fields == 3 && rows.end() > rows.first && file == path_of(rows, serial).name.filename()) {
       found[serial] = rows;
     }
   }
@@ -28,7 +27,7 @@ PieceStore::PieceStore(std::filesystem::path folder) : folder_(std::move(folder)
   }
 }
 
-std::filesystem::path PieceStore::path_of(Rows rows, std::uint64_t serial) const {
+PinnedPath PieceStore::path_of(Rows rows, std::uint64_t serial) const {
   return folder_ / fmt::format("{}+{}-{}{}", rows.first, rows.count, serial, piece_extension);
 }
 
@@ -58,13 +57,15 @@ void PieceStore::add(const Piece& piece) {
   }
   const TemporaryFile temporary(folder_ / fmt::format("{}{}", serial, partial_extension));
   const File file(temporary.path(), File::Mode::create);
-  file.write(0, to_file_bytes(piece));
+  write_piece(piece, [&](std::uint64_t offset, std::span<const std::byte> bytes) {
+    file.write(offset, bytes);
+  });
   if (!piece.finished || holds_any(piece.rows)) {
     file.sync();
     replace_file(temporary.path(), path_of(piece.rows, serial));
   } else {
     // No result depends on this piece, so short runs need not wait for the disk.
-    std::filesystem::rename(temporary.path(), path_of(piece.rows, serial));
+    std::filesystem::rename(temporary.path().route, path_of(piece.rows, serial).route);
   }
   const std::lock_guard lock(mutex_);
   assign(piece.rows, serial);
@@ -80,11 +81,11 @@ void PieceStore::discard(const Stored& piece) {
   std::erase_if(segments_, [&](const auto& entry) { return entry.second.serial == piece.serial; });
   entries_.erase(piece.serial);
   std::error_code ignored;
-  std::filesystem::remove(piece.path, ignored);
+  std::filesystem::remove(piece.path.route, ignored);
 }
 
 double PieceStore::free_space() const {
-  return free_bytes(folder_);
+  return free_bytes(folder_.route);
 }
 
 void PieceStore::split_at(std::uint64_t row) {
@@ -107,7 +108,7 @@ void PieceStore::clear(Rows rows) {
     entry.rows_in_use -= segment->second.end - segment->first;
     if (entry.rows_in_use == 0) {
       std::error_code ignored;
-      std::filesystem::remove(path_of(entry.rows, serial), ignored);
+      std::filesystem::remove(path_of(entry.rows, serial).route, ignored);
       entries_.erase(serial);
     }
   }

@@ -1,12 +1,12 @@
 #pragma once
 
 #include <cstdint>
-#include <filesystem>
 #include <map>
 #include <mutex>
 #include <optional>
 
 #include "engine/piece.hpp"
+#include "output/file.hpp"
 
 namespace kickdrift {
 
@@ -18,7 +18,7 @@ class PieceStore {
   struct Stored {
     std::uint64_t serial = 0;
     Rows rows;
-    std::filesystem::path path;
+    PinnedPath path;
   };
 
   /// Rows that have their newest state in one piece, or in none.
@@ -27,7 +27,7 @@ class PieceStore {
     std::optional<Stored> piece;
   };
 
-  explicit PieceStore(std::filesystem::path folder);
+  explicit PieceStore(PinnedPath folder);
 
   /// The longest stretch at the start of `rows`.
   Stretch first_stretch(Rows rows) const;
@@ -52,12 +52,12 @@ class PieceStore {
     std::uint64_t serial = 0;
   };
 
-  std::filesystem::path path_of(Rows rows, std::uint64_t serial) const;
+  PinnedPath path_of(Rows rows, std::uint64_t serial) const;
   void split_at(std::uint64_t row);
   void clear(Rows rows);
   void assign(Rows rows, std::uint64_t serial);
 
-  std::filesystem::path folder_;
+  PinnedPath folder_;
   mutable std::mutex mutex_;
   std::map<std::uint64_t, Entry> entries_;     ///< By serial number.
   std::map<std::uint64_t, Segment> segments_;  ///< By first row; they do not overlap.

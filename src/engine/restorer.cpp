@@ -23,7 +23,7 @@ Task Restorer::task_for(Rows rows) {
   const PieceStore::Stretch stretch = store_.first_stretch(rows);
   Task task{stretch.rows, 0, {}};
   if (!stretch.piece) {
-    if (identity_.extends) {
+    if (identity_.repeats_steps) {
       warn_once(writer_.layout().snapshots > 0
                     ? "the snapshots move to new times, so the members start again from t_start"
                     : "members whose state was not kept start again from t_start");
@@ -35,8 +35,12 @@ Task Restorer::task_for(Rows rows) {
     loaded_ = load(stored);
   }
   const std::size_t length = loaded_->records.size() / stored.rows.count;
-  const auto first = loaded_->records.begin() + (task.rows.first - stored.rows.first) * length;
-  task.records.assign(first, first + task.rows.count * length);
+  if (task.rows.count == stored.rows.count) {
+    task.records = std::move(loaded_->records);
+  } else {
+    const auto first = loaded_->records.begin() + (task.rows.first - stored.rows.first) * length;
+    task.records.assign(first, first + task.rows.count * length);
+  }
   task.snapshots_taken = loaded_->snapshots_taken;
   if (task.rows.end() == stored.rows.end()) {
     loaded_.reset();
@@ -52,6 +56,11 @@ Restorer::Loaded Restorer::load(const PieceStore::Stored& stored) {
   try {
     const Piece piece = from_file_bytes(bytes);
     check_belongs(piece, stored.rows);
+    bytes = Bytes();
+    if (piece.t_end == identity_.t_start) {
+      // It has taken no step, and is set to go forwards whichever way this run goes.
+      return {stored.serial, 0, {}};
+    }
     const std::string reason = mismatch(piece);
     if (reason.empty()) {
       return {stored.serial, piece.snapshots_taken,
@@ -66,7 +75,7 @@ Restorer::Loaded Restorer::load(const PieceStore::Stored& stored) {
     pulse_.warn(fmt::format(
         "the checkpoint {} cannot be used: {}. Its {} members start again from t_start; "
         "finished members are not affected",
-        stored.path.string(), error.what(), stored.rows.count));
+        stored.path.name.string(), error.what(), stored.rows.count));
   }
   store_.discard(stored);
   return {stored.serial, 0, {}};

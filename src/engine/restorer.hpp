@@ -18,7 +18,7 @@ struct RunIdentity {
   std::string record_format;
   Wide t_start;
   Wide t_end;
-  bool extends = false;
+  bool repeats_steps = false;  ///< A member that starts again loses what a shorter run did.
 };
 
 /// The value of `Piece::snapshot_checksum` that the file gives now.

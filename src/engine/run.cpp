@@ -75,6 +75,9 @@ class Leader {
   }
 
   RunSummary run() {
+    if (followers_) {
+      followers_->require_same_run(sweep_, options_);
+    }
     check_request(plan_, options_);
     const std::filesystem::path output = resolve_output(options_.output);
     // Once before the lock, so that a refusal or a finished run touches nothing.
@@ -82,7 +85,7 @@ class Leader {
       return summary_of_earlier_run(output);
     }
     gather_hardware();
-    const Workspace workspace(output);
+    Workspace workspace(output);
     const Destination destination = assess_output(output, plan_, options_);
     if (destination.opening == Opening::nothing_to_do) {
       return summary_of_earlier_run(output);
@@ -95,27 +98,32 @@ class Leader {
     summary_.backend = hardware_.backend;
     summary_.device = hardware_.device;
     summary_.members = preview.members;
+    try {
+      write_result(destination, workspace);
+    } catch (const InputError& error) {
+      throw RunError(error.what());  // InputError would promise that no file has changed.
+    }
+    return summary_;
+  }
 
-    if (destination.is_new() && !create(output, destination, workspace)) {
+ private:
+  void write_result(const Destination& destination, Workspace& workspace) {
+    if (destination.is_new() && !create(destination, workspace)) {
       summary_.totals.status_counts[0] = summary_.members;
-      return summary_;
+      return;
     }
     if (!destination.outdated ||
         update_destination(destination, workspace, plan_, options_.cancel)) {
       fill(destination, workspace);
     }
-    if (!summary_.complete) {
-      summary_.totals = count_outcomes(ResultReader(destination.file));
-      return summary_;
+    if (summary_.complete && destination.extends()) {
+      workspace.install(workspace.extension());
     }
-    if (destination.extends()) {
-      replace_file(destination.file, output);
-    }
-    summary_.totals = total_up(ResultReader(output));
-    return summary_;
+    workspace.require_output_in_place();
+    summary_.totals = summary_.complete ? total_up(ResultReader(workspace.output()))
+                                        : count_outcomes(ResultReader(destination.file(workspace)));
   }
 
- private:
   static RunSummary summary_of_earlier_run(const std::filesystem::path& output) {
     const ResultReader reader(output);
     RunSummary summary;
@@ -129,20 +137,20 @@ class Leader {
   }
 
   void gather_hardware() {
-    const Seat seat = link_ == nullptr ? Seat{} : Seat{link_->local_rank, link_->local_size};
+    const Seat seat = link_ == nullptr ? Seat{} : seat_of(*link_);
     choice_ = choose_for_run(sweep_, options_, link_ == nullptr ? nullptr : &seat);
     hardware_ = hardware_of(choice_);
     if (followers_) {
-      followers_->admit(sweep_, options_.shard, hardware_);
+      followers_->admit(hardware_);
     }
   }
 
-  bool create(const std::filesystem::path& output, const Destination& destination,
-              const Workspace& workspace) const {
+  bool create(const Destination& destination, Workspace& workspace) const {
     ResultHeader header = header_for(plan_, options_.shard);
     header.run_id = destination.run_id;
     if (destination.extends()) {
-      const ResultReader shorter(output);
+      const ResultReader shorter(workspace.output());
+      header.version = join_distinct(shorter.header().version, header.version);
       header.backend = shorter.header().backend;
       header.device = shorter.header().device;
     }
@@ -152,14 +160,17 @@ class Leader {
   }
 
   void fill(const Destination& destination, const Workspace& workspace) {
-    const ResultWriter writer(destination.file, layout_for(plan_, options_.shard));
+    const ResultWriter writer(destination.file(workspace), layout_for(plan_, options_.shard));
     if (!destination.is_new()) {
       writer.add_hardware(hardware_.backend, hardware_.device);
     }
     const WorkQueue queue(destination.pending, hardware_.workers);
     pending_at_start_ = queue.total();
+    const bool repeats_steps =
+        destination.extends() &&
+        ResultReader(workspace.output()).header().t_end != plan_.problem.t_start.hi;
     const RunIdentity identity{destination.run_id, hardware_.record_format, plan_.problem.t_start,
-                               plan_.problem.t_end, destination.extends()};
+                               plan_.problem.t_end, repeats_steps};
     Coordinator coordinator(writer, workspace, queue, identity, pulse_);
     supervise(coordinator);
     summary_.complete = coordinator.commit_and_wait();
@@ -251,6 +262,11 @@ class Leader {
 }  // namespace
 
 RunSummary run(const Sweep& sweep, const RunOptions& options) {
+  if (options.mpi && how_launched() == Launch::by_rank) {
+    warn(
+        options,
+        "a rank of another MPI program started this run, so it runs alone. Add --no-mpi to say so");
+  }
   const std::unique_ptr<MpiLink> link = options.mpi ? join_mpi_job() : nullptr;
   if (link && link->rank > 0) {
     follow(*link, sweep, options);

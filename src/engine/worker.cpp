@@ -5,6 +5,7 @@
 
 #include "engine/backend_choice.hpp"
 #include "engine/destination.hpp"
+#include "engine/member_limits.hpp"
 #include "engine/serial_queue.hpp"
 #include "output/blocks.hpp"
 
@@ -21,7 +22,7 @@ constexpr double small_result_bytes = 4e6;
 
 struct Prepared {
   Task task;
-  std::shared_ptr<const Batch> batch;
+  std::shared_ptr<Batch> batch;
 };
 
 /// A batch on the back end.
@@ -29,7 +30,7 @@ struct Flight {
   std::shared_ptr<const Batch> batch;
   Rows rows;
   std::uint64_t snapshots_taken = 0;
-  std::unique_ptr<Integration> integration;
+  std::unique_ptr<Integration> integration{};
   Progress reported{};
   Stopwatch since_report{};
   Stopwatch since_save{};
@@ -50,7 +51,7 @@ class Worker {
         dispatcher_(dispatcher),
         pulse_(pulse) {
     // One thread was asked for, so helpers must not take another core.
-    if (options.backend.threads != 1) {
+    if (options.backend.threads != 1 && layout_.bodies < large_member_bodies) {
       scribe_.emplace(scribe_backlog_bytes);
     }
   }
@@ -78,18 +79,42 @@ class Worker {
     if (task.rows.count == 0) {
       return {};
     }
-    std::vector<std::uint64_t> numbers(task.rows.count);
+    auto batch = std::make_shared<Batch>(sweep_.generate(numbers_of(task.rows)));
+    return {std::move(task), std::move(batch)};
+  }
+
+  std::vector<std::uint64_t> numbers_of(Rows rows) const {
+    std::vector<std::uint64_t> numbers(rows.count);
     for (std::size_t i = 0; i < numbers.size(); ++i) {
-      numbers[i] = shard_.member(task.rows.first + i);
+      numbers[i] = shard_.member(rows.first + i);
     }
-    return {std::move(task), std::make_shared<const Batch>(sweep_.generate(numbers))};
+    return numbers;
+  }
+
+  std::unique_ptr<Integration> start(const Flight& flight) {
+    try {
+      return backend_.start(plan_.problem, flight.batch->members);
+    } catch (const InputError&) {
+      // The check before the run sees only a part of a large sweep.
+      const AdmittedMembers admitted = admit_members(backend_, sweep_, numbers_of(flight.rows));
+      if (!admitted.warning.empty() && !std::exchange(warned_of_limits_, true)) {
+        pulse_.warn(admitted.warning);
+      }
+      return backend_.start(plan_.problem, admitted.members);
+    }
   }
 
   void integrate_batch(Prepared prepared) {
     const Stopwatch stopwatch;
     Task& task = prepared.task;
-    Flight flight{prepared.batch, task.rows, task.snapshots_taken,
-                  backend_.start(plan_.problem, prepared.batch->members)};
+    Flight flight{prepared.batch, task.rows, task.snapshots_taken};
+    write(flight, 0, [](const BatchColumns& columns) { return columns.initial(); });
+    flight.integration = start(flight);
+    // The back end has its own copy, and later columns need only the masses.
+    delegate(0, [batch = prepared.batch] {
+      batch->members.position = std::vector<Wide>();
+      batch->members.velocity = std::vector<Wide>();
+    });
     const bool restored = !task.records.empty();
     if (restored) {
       flight.integration->restore(task.records);
@@ -97,7 +122,6 @@ class Worker {
       flight.reported = flight.integration->progress();
       pulse_.add({0, flight.reported.members_done, 0});
     }
-    write(flight, 0, [](const BatchColumns& columns) { return columns.initial(); });
 
     while (flight.snapshots_taken < layout_.snapshots) {
       const Wide time = snapshot_time(plan_, flight.snapshots_taken);
@@ -113,8 +137,7 @@ class Worker {
       const double record_bytes = 1.5 * state_bytes(flight);
       const bool worth_keeping = restored || layout_.bytes() <= small_result_bytes ||
                                  record_bytes <= kept_bytes_per_second * stopwatch.seconds();
-      finish(flight,
-             keeps_state_ && worth_keeping ? flight.integration->save() : std::vector<double>());
+      finish(flight, keeps_state_ && worth_keeping ? FinalState::kept : FinalState::dropped);
     }
   }
 
@@ -124,7 +147,7 @@ class Worker {
       report_if_due(flight);
       const bool stopping = pulse_.stopping();
       if (!flight.saved && (stopping || checkpoint_due(flight))) {
-        save(flight, flight.integration->save(), Stage::under_way);
+        save(flight, Stage::under_way);
       }
       if (stopping) {
         return false;
@@ -161,8 +184,10 @@ class Worker {
   }
 
   enum class Stage { under_way, finished };
+  enum class FinalState { dropped, kept };
 
-  void save(Flight& flight, std::vector<double> records, Stage stage) {
+  void save(Flight& flight, Stage stage) {
+    std::vector<double> records = flight.integration->save();
     Piece piece;
     piece.record_format = backend_.record_format();
     piece.rows = flight.rows;
@@ -172,15 +197,18 @@ class Worker {
     const std::size_t bytes =
         std::max(records.size() * sizeof(double), scribe_backlog_bytes / most_waiting_pieces);
     delegate(bytes, [this, piece, records = std::move(records)]() mutable {
-      piece.records = pack_records(records, piece.rows.count);
-      records = std::vector<double>();
+      piece.records = pack_records(std::move(records), piece.rows.count);
       dispatcher_.save(std::move(piece));
     });
     flight.saved = true;
     flight.since_save.restart();
   }
 
-  void finish(Flight& flight, std::vector<double> kept_records) {
+  void finish(Flight& flight, FinalState state) {
+    const bool kept = state == FinalState::kept;
+    if (kept) {
+      save(flight, Stage::finished);
+    }
     Outcomes outcomes = flight.integration->finish();
     flight.integration.reset();
     Progress done{static_cast<double>(flight.rows.count), 0};
@@ -188,10 +216,6 @@ class Worker {
       done.member_steps += outcome.steps;
     }
     report(flight, done);
-    const bool kept = !kept_records.empty();
-    if (kept) {
-      save(flight, std::move(kept_records), Stage::finished);
-    }
     delegate(state_bytes(flight), [this, kept, batch = flight.batch, first = flight.rows.first,
                                    outcomes = std::move(outcomes)] {
       const BatchColumns columns{plan_, layout_, *batch, first};
@@ -200,8 +224,8 @@ class Worker {
     });
   }
 
-  static std::size_t state_bytes(const Flight& flight) {
-    return 2 * flight.batch->members.position.size() * sizeof(Wide);
+  std::size_t state_bytes(const Flight& flight) const {
+    return 6 * flight.rows.count * layout_.bodies * sizeof(Wide);
   }
 
   template <class Convert>
@@ -232,6 +256,7 @@ class Worker {
   Dispatcher& dispatcher_;
   Pulse& pulse_;
   bool failed_ = false;
+  bool warned_of_limits_ = false;
   /// Converts and writes one batch while the back end computes the next. Last, so that its jobs
   /// end before what they use.
   std::optional<SerialQueue> scribe_;

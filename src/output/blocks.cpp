@@ -113,13 +113,8 @@ void append_elements(const SweepPlan& plan, const System& system, std::span<cons
   }
 }
 
-void add_states(BlockList& list, const std::string& prefix, const BatchColumns& source,
-                const States& states, std::span<const double> times) {
-  list.add(prefix + "position", states.position, &Wide::hi);
-  list.add(prefix + "velocity", states.velocity, &Wide::hi);
-  if (!source.plan.output.elements) {
-    return;
-  }
+void add_elements(BlockList& list, const std::string& prefix, const BatchColumns& source,
+                  const States& states, std::span<const double> times) {
   const Members& members = source.batch.members;
   const std::size_t n = source.plan.problem.bodies;
   std::vector<Elements> elements;
@@ -135,6 +130,16 @@ void add_states(BlockList& list, const std::string& prefix, const BatchColumns& 
   for (std::size_t i = 0; i < fields.size(); ++i) {
     list.add(prefix + std::string(element_names[i]), elements, fields[i]);
   }
+}
+
+void add_states(BlockList& list, const std::string& prefix, const BatchColumns& source,
+                const States& states, std::span<const double> times) {
+  // First, since they take twice their memory while they are made.
+  if (source.plan.output.elements) {
+    add_elements(list, prefix, source, states, times);
+  }
+  list.add(prefix + "position", states.position, &Wide::hi);
+  list.add(prefix + "velocity", states.velocity, &Wide::hi);
 }
 
 }  // namespace

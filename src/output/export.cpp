@@ -66,7 +66,8 @@ std::string heading(const std::vector<Column>& columns, ExportRows rows) {
 
 }  // namespace
 
-void export_csv(const std::filesystem::path& file, std::ostream& table, ExportRows rows) {
+bool export_csv(const std::filesystem::path& file, std::ostream& table, ExportRows rows,
+                const std::function<bool()>& cancel) {
   const ResultReader reader(file);
   const Layout& layout = reader.layout();
   count_outcomes(reader);  // Refuses an unknown status before any line is written.
@@ -89,6 +90,9 @@ void export_csv(const std::filesystem::path& file, std::ostream& table, ExportRo
       blocks.push_back(reader.read(column, 0, first, count));
     }
     for (std::size_t entry = 0; entry < count * bodies.size(); ++entry) {
+      if (entry % lines_per_chunk == 0 && cancel && cancel()) {
+        return false;
+      }
       const std::size_t row = entry / bodies.size();
       line = std::to_string(reader.header().shard.member(first + row));
       if (per_body) {
@@ -107,6 +111,7 @@ void export_csv(const std::filesystem::path& file, std::ostream& table, ExportRo
   if (!table.flush()) {
     throw RunError("cannot write the table: " + std::generic_category().message(errno));
   }
+  return true;
 }
 
 }  // namespace kickdrift

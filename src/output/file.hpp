@@ -1,5 +1,6 @@
 #pragma once
 
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
@@ -8,7 +9,24 @@
 
 namespace kickdrift {
 
-/// An open file. Reads and writes name their place, so threads can share it. Throws RunError.
+/// A path that can go on leading to one file or folder after that is moved, and not to whatever
+/// takes its name. `File::pinned` gives such; a plain path converts to one that is not pinned.
+struct PinnedPath {
+  std::filesystem::path name;   ///< For messages.
+  std::filesystem::path route;  ///< For the system.
+
+  PinnedPath(std::filesystem::path name, std::filesystem::path route)
+      : name(std::move(name)), route(std::move(route)) {}
+  template <std::convertible_to<std::filesystem::path> Path>
+  PinnedPath(const Path& path) : name(path), route(path) {}
+
+  PinnedPath operator/(const std::filesystem::path& entry) const {
+    return {name / entry, route / entry};
+  }
+};
+
+/// An open file, or a folder open for reading. Reads and writes name their place, so threads can
+/// share it. Throws RunError.
 class File {
  public:
   enum class Mode {
@@ -17,7 +35,7 @@ class File {
     create,  ///< Emptied if it exists.
   };
 
-  File(std::filesystem::path path, Mode mode);
+  File(PinnedPath path, Mode mode);
   ~File();
   File(const File&) = delete;
   File& operator=(const File&) = delete;
@@ -28,14 +46,21 @@ class File {
   /// Returns once what was written would survive a power cut.
   void sync() const;
 
+  /// Leads to this file for as long as it is open.
+  PinnedPath pinned() const;
+  bool is_at(const std::filesystem::path& path) const;
+  bool is_removed() const;
+  /// Marks the file as a run's until it is closed. False if another has done so too.
+  bool claim() const;
+
  private:
   [[noreturn]] void fail(std::string_view action) const;
 
-  std::filesystem::path path_;
+  PinnedPath path_;
   int descriptor_ = -1;
 };
 
 /// Moves a file over `target` in one step: at any moment that is the old file or the new one.
-void replace_file(const std::filesystem::path& source, const std::filesystem::path& target);
+void replace_file(const PinnedPath& source, const PinnedPath& target);
 
 }  // namespace kickdrift

@@ -10,8 +10,8 @@ namespace {
 
 /// Puts a part's rows among `blocks`, which start at a multiple of the number of parts. Parts are
 /// opened one at a time, since a job array can have thousands.
-void interleave(const std::filesystem::path& file, Shard turn,
-                std::span<const Column* const> columns, std::vector<Block>& blocks) {
+void interleave(const PinnedPath& file, Shard turn, std::span<const Column* const> columns,
+                std::vector<Block>& blocks) {
   const ResultReader part(file);
   for (std::size_t i = 0; i < blocks.size(); ++i) {
     Block& block = blocks[i];
@@ -25,7 +25,7 @@ void interleave(const std::filesystem::path& file, Shard turn,
   }
 }
 
-bool copy_columns(std::span<const std::filesystem::path> parts, const ResultWriter& writer,
+bool copy_columns(std::span<const PinnedPath> parts, const ResultWriter& writer,
                   const std::function<bool()>& cancel) {
   constexpr std::size_t bytes_per_pass = 64 << 20;
   const Layout& layout = writer.layout();
@@ -67,7 +67,7 @@ bool copy_columns(std::span<const std::filesystem::path> parts, const ResultWrit
 
 }  // namespace
 
-bool copy_result(std::span<const std::filesystem::path> parts, const std::filesystem::path& path,
+bool copy_result(std::span<const PinnedPath> parts, const PinnedPath& path,
                  const ResultHeader& header, const Layout& layout,
                  const std::function<bool()>& cancel) {
   const ResultReader first(parts.front());

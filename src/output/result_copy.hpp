@@ -1,6 +1,5 @@
 #pragma once
 
-#include <filesystem>
 #include <functional>
 #include <span>
 
@@ -10,7 +9,7 @@ namespace kickdrift {
 
 /// Writes a new result whose rows come from each of `parts` in turn, and whose coordinates are
 /// those of the first. Returns false if `cancel` stopped it.
-bool copy_result(std::span<const std::filesystem::path> parts, const std::filesystem::path& path,
+bool copy_result(std::span<const PinnedPath> parts, const PinnedPath& path,
                  const ResultHeader& header, const Layout& layout,
                  const std::function<bool()>& cancel);
 

@@ -169,16 +169,16 @@ Coordinates coordinates_of(const SweepPlan& plan) {
           plan.axes};
 }
 
-void create_result(const std::filesystem::path& path, const ResultHeader& header,
-                   const Layout& layout, const Coordinates& coordinates) {
+void create_result(const PinnedPath& path, const ResultHeader& header, const Layout& layout,
+                   const Coordinates& coordinates) {
   try {
     const hdf5::Scope scope;
-    hdf5::Handle file = hdf5::create_file(path);
+    hdf5::Handle file = hdf5::create_file(path.route);
     write_header(file, header);
     write_structure(file, header, layout, coordinates);
     file.close();
   } catch (const RunError& error) {
-    throw RunError(fmt::format("cannot write {}: {}", path.string(), error.what()));
+    throw RunError(fmt::format("cannot write {}: {}", path.name.string(), error.what()));
   }
 }
 

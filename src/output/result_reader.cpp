@@ -139,17 +139,17 @@ auto ResultReader::guarded(const Read& read) const {
     return read();
   } catch (const RunError& error) {
     throw InputError(
-        fmt::format("cannot read {} as a kickdrift result: {}", path_.string(), error.what()));
+        fmt::format("cannot read {} as a kickdrift result: {}", path_.name.string(), error.what()));
   }
 }
 
-ResultReader::ResultReader(std::filesystem::path path) : path_(std::move(path)) {
+ResultReader::ResultReader(PinnedPath path) : path_(std::move(path)) {
   guarded([&] {
     std::error_code error;
-    if (!std::filesystem::is_regular_file(path_, error)) {
+    if (!std::filesystem::is_regular_file(path_.route, error)) {
       throw RunError(error ? error.message() : "it is not a file");
     }
-    source_ = std::make_unique<Source>(Source{hdf5::open_file(path_, H5F_ACC_RDONLY)});
+    source_ = std::make_unique<Source>(Source{hdf5::open_file(path_.route, H5F_ACC_RDONLY)});
     header_ = read_header(source_->file);
     layout_ = read_layout(source_->file);
     check_consistent(header_, layout_);
@@ -206,7 +206,7 @@ std::vector<double> ResultReader::times() const {
 const Column& ResultReader::column(const std::string& name) const {
   const Column* column = layout_.find(name);
   if (column == nullptr) {
-    throw InputError(fmt::format("{} has no dataset '{}'", path_.string(), name));
+    throw InputError(fmt::format("{} has no dataset '{}'", path_.name.string(), name));
   }
   return *column;
 }

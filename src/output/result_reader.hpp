@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "kickdrift/result.hpp"
+#include "output/file.hpp"
 #include "output/layout.hpp"
 
 namespace kickdrift {
@@ -15,7 +16,7 @@ namespace kickdrift {
 /// Reads a result file, also one that another tool has compressed. Throws InputError.
 class ResultReader {
  public:
-  explicit ResultReader(std::filesystem::path path);
+  explicit ResultReader(PinnedPath path);
   ~ResultReader();
 
   const ResultHeader& header() const { return header_; }
@@ -39,7 +40,7 @@ class ResultReader {
   template <class Read>
   auto guarded(const Read& read) const;
 
-  std::filesystem::path path_;
+  PinnedPath path_;
   std::unique_ptr<Source> source_;
   ResultHeader header_;
   Layout layout_;

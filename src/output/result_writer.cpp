@@ -17,14 +17,14 @@ constexpr std::uint64_t fill_bytes_between_syncs = 128 << 20;
 constexpr std::size_t largest_text_heap_bytes = 64 << 10;
 
 template <class Use>
-void with_file(const std::filesystem::path& path, unsigned access, const Use& use) {
+void with_file(const PinnedPath& path, unsigned access, const Use& use) {
   try {
     const hdf5::Scope scope;
-    hdf5::Handle file = hdf5::open_file(path, access);
+    hdf5::Handle file = hdf5::open_file(path.route, access);
     use(file);
     file.close();
   } catch (const RunError& error) {
-    throw RunError(fmt::format("cannot write {}: {}", path.string(), error.what()));
+    throw RunError(fmt::format("cannot write {}: {}", path.name.string(), error.what()));
   }
 }
 
@@ -43,8 +43,8 @@ void write_sequence(const File& file, std::uint64_t offset, std::uint64_t count,
 
 }  // namespace
 
-ResultWriter::ResultWriter(const std::filesystem::path& path, Layout layout)
-    : path_(path), layout_(std::move(layout)), file_(path, File::Mode::update) {
+std::map<std::string, std::uint64_t> locate_datasets(const PinnedPath& path, const Layout& layout) {
+  std::map<std::string, std::uint64_t> offsets;
   const auto locate = [&](hid_t file, const std::string& name, ValueType type,
                           std::uint64_t bytes) {
     if (hdf5::has_dataset(file, name)) {
@@ -52,26 +52,36 @@ ResultWriter::ResultWriter(const std::filesystem::path& path, Layout layout)
       const haddr_t place = H5Dget_offset(dataset);
       if ((bytes == 0 || place != HADDR_UNDEF) && H5Dget_storage_size(dataset) == bytes &&
           H5Tequal(hdf5::Handle(H5Dget_type(dataset)), hdf5::native_type(type)) > 0) {
-        offsets_[name] = place;
+        offsets[name] = place;
         return;
       }
     }
     throw InputError(
         fmt::format("{} cannot be continued: its dataset '{}' was removed, compressed or changed "
                     "by another program. Use the original file, or start again with --overwrite",
-                    path.string(), name));
+                    path.name.string(), name));
   };
   with_file(path, H5F_ACC_RDONLY, [&](hid_t file) {
-    locate(file, "member", ValueType::int64, layout_.rows * sizeof(std::int64_t));
-    if (layout_.snapshots > 0) {
-      locate(file, "time", ValueType::real, layout_.snapshots * sizeof(double));
+    locate(file, "member", ValueType::int64, layout.rows * sizeof(std::int64_t));
+    if (layout.snapshots > 0) {
+      locate(file, "time", ValueType::real, layout.snapshots * sizeof(double));
     }
-    for (const Column& column : layout_.columns) {
-      indices_[column.name] = &column - layout_.columns.data();
+    for (const Column& column : layout.columns) {
       locate(file, column.name, column.type,
-             layout_.times(column) * layout_.rows * layout_.row_bytes(column));
+             layout.times(column) * layout.rows * layout.row_bytes(column));
     }
   });
+  return offsets;
+}
+
+ResultWriter::ResultWriter(const PinnedPath& path, Layout layout)
+    : layout_(std::move(layout)),
+      file_(path, File::Mode::update),
+      path_(file_.pinned()),
+      offsets_(locate_datasets(path_, layout_)) {
+  for (std::size_t i = 0; i < layout_.columns.size(); ++i) {
+    indices_[layout_.columns[i].name] = i;
+  }
 }
 
 std::uint64_t ResultWriter::offset(const Column& column, std::uint64_t snapshot,
@@ -126,7 +136,7 @@ void ResultWriter::write(const Block& block) const {
   if (column == nullptr || block.snapshot >= layout_.times(*column) ||
       block.first_row > layout_.rows ||
       block.bytes.size() > (layout_.rows - block.first_row) * layout_.row_bytes(*column)) {
-    throw RunError(fmt::format("values of '{}' do not fit {}", block.column, path_.string()));
+    throw RunError(fmt::format("values of '{}' do not fit {}", block.column, path_.name.string()));
   }
   file_.write(offset(*column, block.snapshot, block.first_row), block.bytes);
 }
@@ -137,6 +147,14 @@ Block ResultWriter::read(const Column& column, std::uint64_t snapshot, std::uint
               std::vector<std::byte>(rows * layout_.row_bytes(column))};
   file_.read(offset(column, snapshot, first_row), block.bytes);
   return block;
+}
+
+void ResultWriter::sync() const {
+  if (file_.is_removed()) {
+    throw RunError(fmt::format("{} was removed or replaced while this run was writing it",
+                               path_.name.string()));
+  }
+  file_.sync();
 }
 
 void ResultWriter::add_hardware(const std::string& backend, const std::string& device) const {

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <filesystem>
 #include <functional>
 #include <map>
 #include <span>
@@ -25,15 +24,19 @@ double result_bytes(const ResultHeader& header, const Layout& layout,
                     const Coordinates& coordinates);
 
 /// Writes a result file with every dataset in its final place, but only its coordinates filled in.
-void create_result(const std::filesystem::path& path, const ResultHeader& header,
-                   const Layout& layout, const Coordinates& coordinates);
+void create_result(const PinnedPath& path, const ResultHeader& header, const Layout& layout,
+                   const Coordinates& coordinates);
+
+/// Where in the file each dataset's values begin. Throws InputError if it does not have that
+/// layout, as `create_result` stores it.
+std::map<std::string, std::uint64_t> locate_datasets(const PinnedPath& path, const Layout& layout);
 
 /// Fills in the columns of a result file. Values go straight to their place, past HDF5, so the
 /// file's structure is never touched: it opens whenever the writer dies. Threads can share it.
 class ResultWriter {
  public:
-  /// Throws InputError if the file does not have that layout, as `create_result` stores it.
-  ResultWriter(const std::filesystem::path& path, Layout layout);
+  /// Writes only the file that it opens here, wherever that is moved.
+  ResultWriter(const PinnedPath& path, Layout layout);
 
   /// Writes `member` and `time` in a new file.
   void write_scales(Shard shard, const std::function<double(std::uint64_t)>& time_of) const;
@@ -46,7 +49,8 @@ class ResultWriter {
   void write(const Block& block) const;
   Block read(const Column& column, std::uint64_t snapshot, std::uint64_t first_row,
              std::uint64_t rows) const;
-  void sync() const { file_.sync(); }
+  /// Throws RunError if the file has been removed.
+  void sync() const;
 
   /// Adds to the lists of back ends and devices that took part.
   void add_hardware(const std::string& backend, const std::string& device) const;
@@ -58,9 +62,9 @@ class ResultWriter {
  private:
   std::uint64_t offset(const Column& column, std::uint64_t snapshot, std::uint64_t row) const;
 
-  std::filesystem::path path_;
   Layout layout_;
   File file_;
+  PinnedPath path_;
   std::map<std::string, std::uint64_t> offsets_;
   std::map<std::string, std::size_t> indices_;  ///< Of the columns, which may be thousands.
 };

@@ -120,5 +120,23 @@ TEST_F(Interruption, AReadOnlyFolderIsNamedAndLeftAsItWas) {
   EXPECT_TRUE(folder.contents() == before);
 }
 
+TEST_F(Interruption, AnExportLeavesNoDraft) {
+  settings = {"ensemble.samples=3000", "integrate.t_end=0"};
+  execute(run("out.h5") + Words{"--discard-state"});
+  const Words command = program + Words{"export", "out.h5", "--bodies", "-o", "table.csv"};
+  const auto stop_export = [&](int signal) {
+    Process process(command, folder);
+    process.wait_until(
+        [&] { return std::distance(std::filesystem::directory_iterator(folder.path()), {}) > 2; });
+    process.signal(signal);
+    return process.wait().status;
+  };
+  EXPECT_EQ(stop_export(SIGTERM), 128 + SIGTERM);
+  EXPECT_EQ(folder.contents().size(), 2);
+  stop_export(SIGKILL);
+  EXPECT_TRUE(ended_with(execute(command + Words{"--overwrite"}), 0));
+  EXPECT_EQ(folder.contents().size(), 3);
+}
+
 }  // namespace
 }  // namespace kickdrift::results

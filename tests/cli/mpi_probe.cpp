@@ -1,8 +1,10 @@
 // Two ranks: the second sends messages of the given lengths, and the first, with little memory to
-// spare, prints what it makes of each.
+// spare, prints what it makes of each. After the word "start", the first runs a command instead.
 
 #include <fmt/core.h>
+#include <spawn.h>
 #include <sys/resource.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include <fstream>
@@ -30,10 +32,21 @@ void allow_more_memory(rlim_t bytes) {
   setrlimit(RLIMIT_AS, &limit);
 }
 
+int execute(char** command) {
+  pid_t child = 0;
+  int status = 0;
+  const bool ended = posix_spawn(&child, command[0], nullptr, nullptr, command, environ) == 0 &&
+                     waitpid(child, &status, 0) == child;
+  return ended && status == 0 ? 0 : 1;
+}
+
 }  // namespace
 
 int main(int count, char** lengths) {
   const auto link = kickdrift::join_mpi_job();
+  if (count > 2 && std::string(lengths[1]) == "start") {
+    return link->rank == 0 ? execute(lengths + 2) : 0;
+  }
   if (link->rank == 0) {
     allow_more_memory(32 << 20);
   }

@@ -71,6 +71,26 @@ TEST_F(Mpi, ARankThatCannotStartEndsTheJobWithItsMessage) {
   EXPECT_EQ(folder.contents().size(), 1);
 }
 
+TEST_F(Mpi, RanksMustNameOneOutput) {
+  const Words resume = {"--resume"};
+  const Words apart = launch(2, run("a.h5") + resume, run("b.h5") + resume);
+  EXPECT_TRUE(ended_with(execute(apart), 2, "--no-mpi"));
+  EXPECT_EQ(folder.contents().size(), 1);
+  EXPECT_TRUE(ended_with(execute(launch(2, run("a.h5"), run(folder / "a.h5"))), 0));
+  EXPECT_TRUE(ended_with(execute(apart), 2, "given the output b.h5"));
+}
+
+TEST_F(Mpi, ARunThatARankOfAnotherProgramStartsGoesAlone) {
+  const Words host = {KICKDRIFT_BUILD_DIR "/mpi_probe", "start"};
+  EXPECT_TRUE(ended_with(execute(launch(2) + host + run("out.h5")), 0, "--no-mpi"));
+  EXPECT_TRUE(equals_unbroken("out.h5"));
+}
+
+TEST_F(Mpi, ARankThatWaitsForAnotherProgramSaysSo) {
+  Process job(launch(2, run("out.h5"), {"sleep", "60"}), folder);
+  EXPECT_TRUE(job.wait_until([&] { return job.errors().find("--no-mpi") != std::string::npos; }));
+}
+
 TEST_F(Mpi, LongMessagesArriveWholeAndOneThatFindsNoMemoryBlocksNobody) {
   // Around one part of a message, several parts, twice the probe's memory, and a short one after.
   const Words lengths = {"1048575", "1048576", "1048577", "3145733", "67108864", "9"};

@@ -30,6 +30,28 @@ TEST_F(Extension, WorksBackwards) {
   EXPECT_TRUE(equals_unbroken());
 }
 
+TEST_F(Extension, OfARunOfNoLengthGoesEitherWay) {
+  for (const char* t_end : {"integrate.t_end=-1", "integrate.t_end=3.5"}) {
+    std::filesystem::remove(out);
+    overrides = {"integrate.t_start=0.1", "integrate.t_end=0.1", "output.megno=true"};
+    go();
+    overrides[1] = t_end;
+    go();
+    EXPECT_TRUE(equals_unbroken()) << t_end;
+  }
+  EXPECT_THAT(warnings, testing::Not(testing::HasSubstr("start again")));
+}
+
+TEST_F(Extension, MayTurnRoundUntilItIsDone) {
+  overrides = {"integrate.t_end=0"};
+  go();
+  overrides = {};
+  go_until(9);
+  overrides = {"integrate.t_end=-2"};
+  go();
+  EXPECT_TRUE(equals_unbroken());
+}
+
 TEST_F(Extension, LeavesTheShorterResultUntilItIsDone) {
   overrides = {"integrate.t_end=4"};
   go();

@@ -104,6 +104,7 @@ TEST_F(OlderResults, AreNotConfusedWithANewOneThatLostADataset) {
   go_until(7);
   rename(out, "steps", "my_steps");
   EXPECT_REFUSED(go(), "'steps' was removed");
+  EXPECT_THAT(preview(sweep(), options).obstacle, testing::HasSubstr("'steps' was removed"));
 }
 
 }  // namespace

@@ -27,6 +27,15 @@ std::vector<double> some_records(std::size_t words) {
   return records;
 }
 
+Bytes to_file_bytes(const Piece& piece) {
+  Bytes bytes;
+  write_piece(piece, [&](std::uint64_t offset, std::span<const std::byte> part) {
+    bytes.resize(std::max(bytes.size(), offset + part.size()));
+    std::memcpy(&bytes[offset], part.data(), part.size());
+  });
+  return bytes;
+}
+
 TEST(Piece, RecordsComeBackBitForBit) {
   EXPECT_TRUE(rc::check([] {
     Piece piece;
@@ -88,10 +97,10 @@ TEST(Coordinator, RecordsAFinishedBatchThoughCheckpointsKeepTheDiskBusy) {
   const Folder folder;
   const Sweep sweep = sweep_of(triples);
   const SweepPlan& plan = sweep.plan();
-  const Destination destination{Opening::create, folder / "out.h5", 0, {{0, plan.members}}};
-  const Workspace workspace(destination.file);
+  const Destination destination{Opening::create, 0, {{0, plan.members}}};
+  Workspace workspace(folder / "out.h5");
   create_destination(destination, workspace, plan, header_for(plan, {}), {});
-  const ResultWriter writer(destination.file, layout_for(plan, {}));
+  const ResultWriter writer(workspace.output(), layout_for(plan, {}));
   Pulse pulse;
   {
     Coordinator coordinator(writer, workspace, {destination.pending, 1}, {}, pulse);
@@ -103,7 +112,7 @@ TEST(Coordinator, RecordsAFinishedBatchThoughCheckpointsKeepTheDiskBusy) {
     coordinator.complete({{"status", 0, 0, Bytes(2)}, false});
     coordinator.commit_soon();
   }
-  EXPECT_EQ(read_result_info(destination.file).totals.count(Status::finished), 2);
+  EXPECT_EQ(read_result_info(folder / "out.h5").totals.count(Status::finished), 2);
   EXPECT_TRUE(folder.pieces("out.h5").empty());
 }
 
