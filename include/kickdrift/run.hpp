@@ -16,7 +16,7 @@ namespace kickdrift {
 struct BackendRequest {
   /// "cuda", "cpu", "reference", or "auto" for the usable GPUs if there are any, else "cpu".
   std::string name = "auto";
-  int threads = 0;           ///< 0 for every core.
+  int threads = 0;           ///< 0 for every core that the process may use.
   std::string simd;          ///< One of `simd_targets()`; turns "auto" into "cpu".
   std::vector<int> devices;  ///< Empty for every usable GPU; turns "auto" into "cuda".
 };
@@ -69,7 +69,7 @@ struct RunOptions {
   bool keep_state = true;      ///< Keep finished members' state, for a later extension.
   /// Share the work with the other ranks, if an MPI launcher started this process. Every rank
   /// must call `run` alike, on its main thread unless the program has started MPI itself. Only
-  /// rank 0 writes, reports and throws.
+  /// rank 0 writes, reports and throws. A process that another MPI program started runs alone.
   bool mpi = false;
 
   std::function<void(const RunPreview&)> on_start;

@@ -160,6 +160,8 @@ void tune_allocator([[maybe_unused]] const Problem& problem) {
 #ifdef __GLIBC__
   if (problem.bodies >= large_member_bodies) {
     mallopt(M_MMAP_THRESHOLD, 1 << 20);
+    mallopt(M_TRIM_THRESHOLD, 1 << 20);
+    malloc_trim(0);
     return;
   }
   mallopt(M_MMAP_THRESHOLD, 32 << 20);

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <optional>
 
@@ -48,6 +49,18 @@ Settings settings_of(const std::string& run_file) {
   return settings;
 }
 
+/// Values that are not there, on either side, differ from nothing.
+bool differ(std::span<const double> stored, std::span<const Wide> made) {
+  constexpr double rounding = 1e-9;  // Far above what two machines' sines differ by.
+  double largest = 0;
+  double difference = 0;
+  for (std::size_t i = 0; i < std::min(stored.size(), made.size()); ++i) {
+    largest = std::fmax(largest, std::abs(made[i].hi));
+    difference = std::fmax(difference, std::abs(made[i].hi - stored[i]));
+  }
+  return difference > rounding * largest;
+}
+
 }  // namespace
 
 std::vector<Change> changes_between(const ResultHeader& before, const ResultHeader& after) {
@@ -87,6 +100,30 @@ void compare_axis_order(const std::vector<Axis>& before, const std::vector<Axis>
       std::is_permutation(before.begin(), before.end(), after.begin(), after.end(), same_key)) {
     changes.push_back({"", "the axes of the sweep come in another order"});
   }
+}
+
+bool makes_other_members(const ResultReader& stored, const Sweep& sweep) {
+  const Layout& layout = stored.layout();
+  const SweepPlan& plan = sweep.plan();
+  if (stored.header().sweep_members != plan.members || layout.bodies != plan.problem.bodies ||
+      layout.snapshots != plan.output.snapshots) {
+    return true;
+  }
+  constexpr std::uint64_t most_rows = 16;
+  // Closest together at the start, since a run that was stopped early has only those.
+  for (std::uint64_t row = 0, seen = 0; row < layout.rows && seen < most_rows;
+       row = 2 * row + 1, ++seen) {
+    const std::uint64_t number = stored.header().shard.member(row);
+    const Members made = sweep.generate({&number, 1}).members;
+    const auto differs = [&](const char* name, const std::vector<Wide>& values) {
+      return differ(values_of<double>(stored.read(stored.column(name), 0, row, 1)), values);
+    };
+    if (differs("mass", made.mass) || differs("initial_position", made.position) ||
+        differs("initial_velocity", made.velocity)) {
+      return true;
+    }
+  }
+  return false;
 }
 
 std::string describe(const std::vector<Change>& changes) {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "kickdrift/result.hpp"
+#include "output/result_reader.hpp"
 
 namespace kickdrift {
 
@@ -20,6 +21,10 @@ std::vector<Change> changes_between(const ResultHeader& before, const ResultHead
 /// Adds a change if the same axes come in another order, which renumbers the members.
 void compare_axis_order(const std::vector<Axis>& before, const std::vector<Axis>& after,
                         std::vector<Change>& changes);
+
+/// Whether the same input now gives other members than `stored` holds, as it does where a later
+/// version has corrected its reading. Looks at a few of them.
+bool makes_other_members(const ResultReader& stored, const Sweep& sweep);
 
 /// The first few, on one line.
 std::string describe(const std::vector<Change>& changes);

@@ -95,17 +95,26 @@ Destination assess_extension(const std::filesystem::path& output, const ResultHe
   return {Opening::begin_extension, stored.run_id, {{0, shard.size(plan.members)}}};
 }
 
-Destination assess_resumption(const std::filesystem::path& output, const SweepPlan& plan,
+Destination assess_resumption(const std::filesystem::path& output, const Sweep& sweep,
                               Shard shard) {
   const ResultReader reader(output);
   const ResultHeader& stored = reader.header();
+  const SweepPlan& plan = sweep.plan();
   const std::vector<Change> changes = changes_since(reader, plan, shard);
+  const bool only_end_moved = changes.size() == 1 && changes[0].key == "integrate.t_end";
+  if ((changes.empty() || only_end_moved) && is_from_another_version(reader) &&
+      makes_other_members(reader, sweep)) {
+    throw InputError(fmt::format(
+        "cannot resume {}: kickdrift {} made other initial conditions from this input than this "
+        "version does. Start again with --overwrite or another output",
+        output.string(), stored.version));
+  }
   if (changes.empty()) {
     return stored.complete ? Destination{Opening::nothing_to_do, stored.run_id, {}}
                            : assess_unfinished(Opening::resume, output, output, reader, plan);
   }
   std::string_view remedy = "Undo the change, or start again with --overwrite or another output";
-  if (changes.size() == 1 && changes[0].key == "integrate.t_end") {
+  if (only_end_moved) {
     remedy = extension_obstacle(stored, plan);
     if (remedy.empty()) {
       return assess_extension(output, stored, plan, shard);
@@ -174,10 +183,11 @@ void require_space(const std::filesystem::path& output, double bytes) {
   }
 }
 
-Destination assess_output(const std::filesystem::path& output, const SweepPlan& plan,
+Destination assess_output(const std::filesystem::path& output, const Sweep& sweep,
                           const RunOptions& options) {
+  const SweepPlan& plan = sweep.plan();
   if (options.if_exists == IfExists::resume && file_exists(output)) {
-    return assess_resumption(output, plan, options.shard);
+    return assess_resumption(output, sweep, options.shard);
   }
   if (options.if_exists == IfExists::refuse) {
     refuse_existing(

@@ -46,7 +46,7 @@ void refuse_existing(const std::filesystem::path& output, std::string_view remed
 void require_space(const std::filesystem::path& output, double bytes);
 
 /// Changes nothing. Throws InputError if the run must not go ahead.
-Destination assess_output(const std::filesystem::path& output, const SweepPlan& plan,
+Destination assess_output(const std::filesystem::path& output, const Sweep& sweep,
                           const RunOptions& options);
 
 /// Creates the file of a new destination, with every member pending. False if cancelled.

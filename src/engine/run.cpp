@@ -81,12 +81,12 @@ class Leader {
     check_request(plan_, options_);
     const std::filesystem::path output = resolve_output(options_.output);
     // Once before the lock, so that a refusal or a finished run touches nothing.
-    if (assess_output(output, plan_, options_).opening == Opening::nothing_to_do) {
+    if (assess_output(output, sweep_, options_).opening == Opening::nothing_to_do) {
       return summary_of_earlier_run(output);
     }
     gather_hardware();
     Workspace workspace(output);
-    const Destination destination = assess_output(output, plan_, options_);
+    const Destination destination = assess_output(output, sweep_, options_);
     if (destination.opening == Opening::nothing_to_do) {
       return summary_of_earlier_run(output);
     }
@@ -284,7 +284,7 @@ RunPreview preview(const Sweep& sweep, const RunOptions& options) {
   const BackendChoice choice = choose_for_run(sweep, options, nullptr);
   RunPreview preview = outline(sweep.plan(), options, choice, hardware_of(choice));
   try {
-    assess_output(resolve_output(options.output), sweep.plan(), options);
+    assess_output(resolve_output(options.output), sweep, options);
   } catch (const InputError& error) {
     preview.obstacle = error.what();
   }

@@ -177,6 +177,7 @@ void create_result(const PinnedPath& path, const ResultHeader& header, const Lay
     write_header(file, header);
     write_structure(file, header, layout, coordinates);
     file.close();
+    H5garbage_collect();  // HDF5 would keep the memory that a million names took.
   } catch (const RunError& error) {
     throw RunError(fmt::format("cannot write {}: {}", path.name.string(), error.what()));
   }

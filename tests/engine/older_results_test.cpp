@@ -2,6 +2,7 @@
 
 #include "engine/runs.hpp"
 #include "output/hdf5.hpp"
+#include "output/result_writer.hpp"
 
 namespace kickdrift::results {
 namespace {
@@ -98,6 +99,16 @@ TEST_F(OlderResults, CanBeExtendedAlsoFromHalfWay) {
   go_unbroken();
   EXPECT_EQ(values(out, "final_position"), values(whole, "final_position"));
   EXPECT_EQ(values(out, "suspect"), values(whole, "suspect"));
+}
+
+TEST_F(OlderResults, AreNotContinuedFromInitialConditionsThatWereMisread) {
+  go_until(7);
+  const std::vector<double> masses = {1, 0.8, 500};
+  const auto bytes = std::as_bytes(std::span(masses));
+  ResultWriter(out, layout_for(sweep().plan(), {}))
+      .write({"mass", 0, 1, {bytes.begin(), bytes.end()}});
+  age(out, {"suspect"});
+  EXPECT_REFUSED(go(), "0.0.1 made other initial conditions");
 }
 
 TEST_F(OlderResults, AreNotConfusedWithANewOneThatLostADataset) {
