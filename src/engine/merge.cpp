@@ -33,7 +33,15 @@ std::string difference(const ResultReader& first, const std::vector<Axis>& first
                      own.bodies == whole.bodies && own.snapshots == whole.snapshots &&
                      own.columns.size() + lacking == whole.columns.size() &&
                      (lacking == 0 || is_from_another_version(part));
-  return alike ? "" : "it has other datasets";
+  if (alike) {
+    return "";
+  }
+  return part.header().version == first.header().version
+             ? "it has other datasets"
+             : fmt::format(
+                   "kickdrift {} and {} store this sweep differently, so run the older "
+                   "parts again",
+                   part.header().version, first.header().version);
 }
 
 void require_all(const Parts& parts, std::uint64_t count) {

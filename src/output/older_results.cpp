@@ -49,7 +49,9 @@ Layout with_other_columns(Layout layout, const ResultReader& reader) {
     taken.insert(column.name);
   }
   for (const Column& column : reader.layout().columns) {
-    if (!placed.contains(&column)) {
+    // A varying value that is now stored in another type is written afresh.
+    const bool superseded = !column.key.empty() && taken.contains(column.name);
+    if (!placed.contains(&column) && !superseded) {
       Column& other = layout.columns.emplace_back(column);
       other.name = unused_name(column.name, earlier_prefix, taken);
     }

@@ -56,6 +56,9 @@ std::span<const Value> values_of(const Block& block) {
 /// Rows to read at a time when going through a column of one value per member.
 inline constexpr std::uint64_t rows_per_scan = 1 << 17;
 
+/// For each of those rows, the suspect bits of the member and of its massless bodies together.
+std::vector<std::int8_t> suspect_bits(const ResultReader& reader, std::uint64_t first_row,
+                                      std::uint64_t rows);
 /// All but the energy errors.
 ResultTotals count_outcomes(const ResultReader& reader);
 /// Takes a few passes over the file, and a fixed amount of memory.

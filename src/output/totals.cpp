@@ -1,6 +1,8 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <functional>
+#include <numeric>
 
 #include "kickdrift/error.hpp"
 #include "output/older_results.hpp"
@@ -46,43 +48,61 @@ double energy_error_of_rank(const ResultReader& reader, std::uint64_t rank) {
   return std::bit_cast<double>(prefix);
 }
 
-void count_member(Status status, std::int8_t bits, std::span<const std::int8_t> body_bits,
-                  ResultTotals& totals) {
-  const int index = static_cast<int>(status) + 1;
-  if (index < 0 || index >= std::ssize(status_names)) {
-    throw InputError("the result holds a status that this kickdrift does not know");
-  }
-  ++totals.status_counts[index];
-  if (status == Status::pending) {
-    return;
-  }
-  for (const std::int8_t of_body : body_bits) {
-    totals.suspect_bodies += of_body != 0 ? 1 : 0;
-    bits = static_cast<std::int8_t>(bits | of_body);
-  }
-  totals.suspect += bits != 0 ? 1 : 0;
-  totals.suspect_bits = static_cast<std::int8_t>(totals.suspect_bits | bits);
-}
-
-}  // namespace
-
-ResultTotals count_outcomes(const ResultReader& reader) {
+/// Visits each of those rows with its own bits and those of its bodies.
+template <class Visit>
+void for_each_suspicion(const ResultReader& reader, std::uint64_t first_row, std::uint64_t rows,
+                        const Visit& visit) {
   const Column of_member{"suspect", Shape::member, ValueType::int8};
   const Column* of_bodies = reader.counterpart({"body_suspect", Shape::body, ValueType::int8});
-  const std::uint64_t rows = reader.layout().rows;
   const std::uint64_t bodies = of_bodies == nullptr ? 0 : reader.layout().bodies;
   const std::uint64_t chunk = 1 + rows_per_scan / (1 + bodies);
-  ResultTotals totals;
-  for (std::uint64_t first = 0; first < rows; first += chunk) {
-    const std::uint64_t count = std::min(chunk, rows - first);
-    const Block statuses = reader.read(reader.column("status"), 0, first, count);
+  for (std::uint64_t done = 0; done < rows; done += chunk) {
+    const std::uint64_t first = first_row + done;
+    const std::uint64_t count = std::min(chunk, rows - done);
     const Block bits = read_or_infer(reader, of_member, 0, first, count);
     const Block body_bits =
         of_bodies == nullptr ? Block{} : reader.read(*of_bodies, 0, first, count);
     for (std::size_t i = 0; i < count; ++i) {
-      count_member(values_of<Status>(statuses)[i], values_of<std::int8_t>(bits)[i],
-                   values_of<std::int8_t>(body_bits).subspan(i * bodies, bodies), totals);
+      visit(done + i, values_of<std::int8_t>(bits)[i],
+            values_of<std::int8_t>(body_bits).subspan(i * bodies, bodies));
     }
+  }
+}
+
+std::int8_t all_bits(std::int8_t own, std::span<const std::int8_t> bodies) {
+  return std::accumulate(bodies.begin(), bodies.end(), own, std::bit_or<std::int8_t>());
+}
+
+}  // namespace
+
+std::vector<std::int8_t> suspect_bits(const ResultReader& reader, std::uint64_t first_row,
+                                      std::uint64_t rows) {
+  std::vector<std::int8_t> bits(rows);
+  for_each_suspicion(reader, first_row, rows, [&](std::size_t i, std::int8_t own, auto bodies) {
+    bits[i] = all_bits(own, bodies);
+  });
+  return bits;
+}
+
+ResultTotals count_outcomes(const ResultReader& reader) {
+  ResultTotals totals;
+  const std::uint64_t rows = reader.layout().rows;
+  for (std::uint64_t first = 0; first < rows; first += rows_per_scan) {
+    const std::uint64_t count = std::min(rows_per_scan, rows - first);
+    const Block statuses = reader.read(reader.column("status"), 0, first, count);
+    for_each_suspicion(reader, first, count, [&](std::size_t i, std::int8_t own, auto bodies) {
+      const Status status = values_of<Status>(statuses)[i];
+      const int index = static_cast<int>(status) + 1;
+      if (index < 0 || index >= std::ssize(status_names)) {
+        throw InputError("the result holds a status that this kickdrift does not know");
+      }
+      ++totals.status_counts[index];
+      if (const std::int8_t bits = all_bits(own, bodies); bits != 0 && status != Status::pending) {
+        ++totals.suspect;
+        totals.suspect_bodies += bodies.size() - std::ranges::count(bodies, 0);
+        totals.suspect_bits = static_cast<std::int8_t>(totals.suspect_bits | bits);
+      }
+    });
   }
   return totals;
 }
