@@ -120,14 +120,18 @@ class ResultSeed {
     for (const Node* status : one_or_many(node_.find("status"))) {
       wanted[as_choice(*status, statuses)] = true;
     }
+    std::uint64_t suspects = 0;
     const auto consider = [&](std::uint64_t first, std::uint64_t count) {
       const Block block = reader_.read(column("status", ValueType::int8), 0, first, count);
-      for (const std::int8_t status : values_of<std::int8_t>(block)) {
-        const std::size_t index = status + 1;
-        if (index < wanted.size() && wanted[index]) {
-          rows_.push_back(first);
+      const std::vector<std::int8_t> bits = suspect_bits(reader_, first, count);
+      for (std::size_t i = 0; i < count; ++i) {
+        const std::size_t index = values_of<std::int8_t>(block)[i] + 1;
+        const bool is_suspect = bits[i] != 0;
+        if (index < wanted.size() && wanted[index] &&
+            flag_or(node_, "suspect", is_suspect) == is_suspect) {
+          rows_.push_back(first + i);
+          suspects += is_suspect ? 1 : 0;
         }
-        ++first;
       }
       if (rows_.size() * names_.size() > input_limits::bodies) {
         node_.place.fail(
@@ -146,6 +150,12 @@ class ResultSeed {
     }
     for (std::uint64_t first = 0; members == nullptr && first < rows; first += rows_per_scan) {
       consider(first, std::min(rows_per_scan, rows - first));
+    }
+    if (suspects > 0 && is_final_ && node_.find("suspect") == nullptr) {
+      file_.plan().warnings.push_back(node_.place.say(
+          "{} of the {} chosen members are suspect, so their final states mean little; leave "
+          "them out with suspect = false in 'from'",
+          suspects, rows_.size()));
     }
   }
 
@@ -276,7 +286,7 @@ const Node& result_name(const Node& from) {
   if (from.kind != Node::Kind::table) {
     return from;
   }
-  check_keys(from, "ensemble.from", {"file", "members", "status", "state", "radii"});
+  check_keys(from, "ensemble.from", {"file", "members", "status", "suspect", "state", "radii"});
   return require_key(from, "ensemble.from", "file");
 }
 

@@ -70,6 +70,18 @@ elements = true
   Outcomes outcomes_ = store(source_, folder_ / "old.h5");
 };
 
+TEST_F(ResultSeeding, ChoosesOrWarnsOfSuspectMembers) {
+  std::vector<std::byte> bits(4);
+  bits[2] = std::byte{suspect::energy};
+  ResultWriter(folder_ / "old.h5", layout_for(source_.plan(), {})).write({"suspect", 0, 0, bits});
+  EXPECT_THAT(seeded(", suspect = true").plan().axes.at(0).values, ElementsAre(2));
+  EXPECT_THAT(seeded(", suspect = false").plan().axes.at(0).values, ElementsAre(0, 1, 3));
+  const auto warning =
+      testing::Contains(testing::HasSubstr("1 of the 4 chosen members are suspect"));
+  EXPECT_THAT(seeded(", state = 'final'").plan().warnings, warning);
+  EXPECT_THAT(seeded("").plan().warnings, testing::Not(warning));
+}
+
 TEST_F(ResultSeeding, TakesTheInitialStatesOfTheListedMembers) {
   const Sweep sweep = seeded(", members = [3, 0]");
   const Members members = all_members(sweep).members;
