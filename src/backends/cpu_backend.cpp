@@ -7,6 +7,7 @@
 #include "backends/cpu_launcher.hpp"
 #include "backends/kernel_backend.hpp"
 #include "backends/simd.hpp"
+#include "core/cores.hpp"
 
 namespace kickdrift {
 namespace backends {
@@ -54,7 +55,7 @@ class CpuBackend final : public KernelBackend {
 }  // namespace backends
 
 std::unique_ptr<Backend> make_cpu_backend(const CpuOptions& options) {
-  const int threads = options.threads > 0 ? options.threads : omp_get_max_threads();
+  const int threads = options.threads > 0 ? options.threads : within_quota(omp_get_max_threads());
   return std::make_unique<backends::CpuBackend>(backends::choose_target(options.simd), threads);
 }
 

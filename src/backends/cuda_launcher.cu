@@ -7,6 +7,7 @@
 
 #include "backends/cuda_launcher.hpp"
 #include "backends/cuda_workspace.cuh"
+#include "core/cores.hpp"
 #include "kernels/models/code.hpp"
 #include "kickdrift/error.hpp"
 
@@ -138,7 +139,7 @@ CudaLauncher::~CudaLauncher() {
 }
 
 int CudaLauncher::host_threads() const {
-  return omp_get_max_threads();
+  return within_quota(omp_get_max_threads());
 }
 
 int CudaLauncher::chunk_size(const kernels::Program& program) const {

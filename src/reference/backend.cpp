@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <chrono>
 
+#include "core/cores.hpp"
 #include "kickdrift/error.hpp"
 #include "reference/limits.hpp"
 #include "reference/member.hpp"
@@ -149,7 +150,7 @@ class Run final : public Integration {
 class ReferenceBackend final : public Backend {
  public:
   explicit ReferenceBackend(const ReferenceOptions& options)
-      : threads_(options.threads > 0 ? options.threads : omp_get_max_threads()),
+      : threads_(options.threads > 0 ? options.threads : within_quota(omp_get_max_threads())),
         quadruple_(options.quadruple),
         noise_{options.noise, options.noise_seed} {}
 
