@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(kickdrift VERSION 0.1.0 LANGUAGES C CXX)
+project(kickdrift VERSION 0.2.0 LANGUAGES C CXX)
 
 option(KICKDRIFT_CUDA "Build the CUDA back end if nvcc is found" ON)
 option(KICKDRIFT_MPI "Build with MPI if it is found" ON)

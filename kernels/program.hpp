@@ -70,6 +70,9 @@ struct Watch {
   bool energy = false;
   double encounter = 0;
   double megno = 0;
+
+  /// Whether it looks at what bodies do between the ends of a step.
+  KD_FN bool follows_paths() const { return escape || pairs; }
 };
 
 struct Program {
@@ -83,7 +86,7 @@ struct Program {
   bool recalls = false;    ///< Some operation uses a slot.
   /// In the Kepler split the first pair's force cancels against the second body's Kepler term.
   bool skip_first_pair = false;
-  bool has_particles = false;
+  bool has_particles = false;  ///< Massless bodies stop alone once they are lost.
 
   bool regularized = false;
   bool clocked = false;  ///< The step's length in time is not known beforehand.
@@ -126,7 +129,8 @@ KD_FN const Operation& Program::operation(int i) const {
 
 /// Whether a launch has work to do on this member.
 KD_FN bool is_due(const MemberRecord& member) {
-  return member.status == Status::pending && !member.arrived && member.steps < member.target;
+  return member.status == Status::pending && !member.arrived && !member.has_candidates &&
+         member.steps < member.target;
 }
 
 }  // namespace kickdrift::kernels

@@ -18,6 +18,13 @@ struct Coordinate {
   double tangent = 0;
 };
 
+/// A body before its member's last step.
+struct PreviousBody {
+  Wide q[3];
+  Wide v[3];
+  double least2 = 0;
+};
+
 /// Massive bodies come first. In the Kepler split q and v are Jacobi coordinates, and the first
 /// body's are zero.
 struct BodyRecord {
@@ -30,28 +37,31 @@ struct BodyRecord {
   double stop_elapsed = 0;
   std::int32_t partner = -1;
   Status status = Status::pending;
+  bool candidate = false;  ///< It may have met a stop in the last step.
+  PreviousBody previous;   ///< Set only in a member that has candidates.
 
-  std::int32_t inner = 0;  ///< Massive bodies before it in the user's order.
+  std::int32_t inner = 0;  ///< The massive bodies whose centre of mass it orbits.
   Wide mu;                 ///< G m
   /// Kepler split: mass over the mass up to and including it. Regularized: its mu in T and U.
   Wide weight;
   Wide kepler_mu;
-  Wide relativity;     ///< 6 G m / c^2 for the first body, else 0.
+  Wide relativity;     ///< 6 / c^2 for the user's first body, else 0.
   double escape2 = 0;  ///< Squared distance from the centre of mass at which it has escaped.
   double reach2 = 0;   ///< Bounds its squared stop distances from the bodies before it.
   double radius = 0;
-  double hill_mass = 0;  ///< encounter_hill / 2 times (m / 3 m0)^(1/3)
+  double hill_mass = 0;
   double hill_axis = 0;
 };
 
-/// Integrals from which the mean MEGNO follows (Cincotta & Simo 2000).
+/// Integrals from which the mean MEGNO and the Lyapunov exponent follow (Cincotta & Simo 2000).
 template <class Real>
 struct Megno {
   Real elapsed{};
   Real log_growth{};    ///< ln of the tangent vector's growth, L.
   Real log_rescaled{};  ///< The part of L that rescaling has taken out of the vector.
   Real log_integral{};
-  Real megno_integral{};
+  Real megno_integral{};  ///< Of Y dt.
+  Real megno_moment{};    ///< Of t Y dt.
 };
 
 struct MemberRecord {
@@ -63,19 +73,22 @@ struct MemberRecord {
   Megno<double> megno;
   std::int64_t steps = 0;
   std::int64_t target = 0;  ///< The kernel returns when `steps` gets here.
-  /// Time from the stored state to an encounter or a collision.
+  double last_span = 0;     ///< By which the last step moved the clock.
+  /// Time from the stored state to a stop within the next step.
   double stop_offset = 0;
   std::int32_t stop_body = -1;
   std::int32_t stop_partner = -1;
   /// `finished` means that no massless body is left.
   Status status = Status::pending;
-  bool arrived = false;  ///< The next step would pass `Program::goal`.
-  bool unscaled = true;  ///< A regularized h is still a time.
+  bool has_candidates = false;  ///< It waits for the host to look into its last step.
+  bool arrived = false;         ///< The next step would pass `Program::goal`.
+  bool unscaled = true;         ///< A regularized h is still a time.
 
   Wide softening2;
-  double inverse_mu = 0;  ///< Of all bodies together.
-  double least2 = 0;      ///< No less than the least of the bodies' values.
-  double energy = 0;      ///< G E at the start, in the kernel's frame.
+  double time_scale2 = 1;  ///< Weighs velocities against positions in the tangent vector.
+  double inverse_mu = 0;   ///< Of all bodies together.
+  double least2 = 0;       ///< No less than the least of the bodies' values.
+  double energy = 0;       ///< G E at the start, in the kernel's frame.
   double energy_limit = 0;
   Wide parameters[max_parameters];
 };

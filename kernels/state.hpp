@@ -59,24 +59,6 @@ struct Phase {
   Vec3<T> v;
 };
 
-/// A stop within the last step, at `fraction` of it; above 1 if there is none.
-template <class L>
-struct Event {
-  L fraction;
-  L status;
-  L body;
-  L partner;
-
-  KD_FN static Event none() { return {L(2.0), L(-1.0), L(-1.0), L(-1.0)}; }
-  KD_FN auto happened() const { return fraction <= L(1.0); }
-};
-
-template <class L>
-KD_FN Event<L> select(const MaskOf<L>& mask, const Event<L>& yes, const Event<L>& no) {
-  return {select(mask, yes.fraction, no.fraction), select(mask, yes.status, no.status),
-          select(mask, yes.body, no.body), select(mask, yes.partner, no.partner)};
-}
-
 template <class L>
 KD_FN L code_of(Status status) {
   return L(static_cast<double>(static_cast<int>(status)));
@@ -116,10 +98,11 @@ struct Body {
   Phase<L> previous_low;
   Phase<L> sample;
   Phase<L> previous_sample;
-  Event<L> event;
+  L candidate;  ///< 1 if it may have met a stop in the last step.
   L index;
   L alive;  ///< 1, or 0 for a massless body that has stopped.
   L least2;
+  L previous_least2;
   L escape2;
   L reach2;
   L radius;
@@ -139,6 +122,7 @@ struct Member {
   V clock;
   L clock_low;
   T binding;
+  L binding_low;
   V parameters[max_parameters];
 
   Megno<L> megno;
@@ -147,10 +131,9 @@ struct Member {
   L arrived;
   L unscaled;  ///< 1 while a regularized h is still a time.
   L span;      ///< Time between the two samples.
-  V previous_clock;
-  L previous_clock_low;
-  T previous_binding;
-  Event<L> event;
+  L status;    ///< The `code_of` it.
+  L has_candidates;
+  L time_scale2;
   L inverse_mu;
   L least2;
   L energy;
@@ -161,8 +144,8 @@ struct Member {
 enum Features : int {
   plain_kicks = 0,
   with_gradients = 1,
-  with_pairs = 2,
-  with_rare = 4,  ///< Relativity, the energy stop, shifted kicks, slots and `math = "fast"`.
+  with_paths = 2,  ///< Escapes, encounters and the least separation.
+  with_rare = 4,   ///< Relativity, the energy stop, shifted kicks, slots and `math = "fast"`.
   with_everything = 7,
   only_alternating = 8,  ///< Leaves out all but the programs whose `alternates` is set.
 };
@@ -170,14 +153,15 @@ enum Features : int {
 template <int F>
 struct FeatureSet {
   static constexpr bool has_gradients = (F & with_gradients) != 0;
-  static constexpr bool has_pairs = (F & with_pairs) != 0;
+  static constexpr bool has_paths = (F & with_paths) != 0;
   static constexpr bool has_rare = (F & with_rare) != 0;
   static constexpr bool alternates = (F & only_alternating) != 0;
 
   KD_FN static bool can_run(const Program& p) {
     const bool is_rare = p.relativity || p.watch.energy || p.recalls || p.displaces || p.fast_math;
-    return (has_gradients || !(p.gradients || p.displaces)) && (has_pairs || !p.watch.pairs) &&
-           (has_rare || !is_rare) && (!alternates || p.alternates);
+    return (has_gradients || !(p.gradients || p.displaces)) &&
+           (has_paths || !p.watch.follows_paths()) && (has_rare || !is_rare) &&
+           (!alternates || p.alternates);
   }
 };
 

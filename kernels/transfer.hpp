@@ -61,14 +61,6 @@ KD_FN void store(const Vec3<T>& x, const Vec3<LeadOf<T>>& low, int lane, Coordin
   store(x.z, low.z, lane, to[2]);
 }
 
-template <class L>
-KD_FN void clear(Event<L>& event, int lane) {
-  set_lane(event.fraction, lane, 2);
-  set_lane(event.status, lane, -1);
-  set_lane(event.body, lane, -1);
-  set_lane(event.partner, lane, -1);
-}
-
 /// The state must have been zeroed once: the Kepler split never writes the first body's fields.
 template <class T>
 KD_FN void load_body(Body<T>& b, int lane, const BodyRecord& from, int index) {
@@ -79,7 +71,7 @@ KD_FN void load_body(Body<T>& b, int lane, const BodyRecord& from, int index) {
   load(b.kepler_mu, lane, from.kepler_mu);
   load(b.relativity, lane, from.relativity);
   b.inner = from.inner;
-  clear(b.event, lane);
+  set_lane(b.candidate, lane, 0);
   set_lane(b.index, lane, index);
   set_lane(b.alive, lane, from.status == Status::pending ? 1 : 0);
   set_lane(b.least2, lane, from.least2);
@@ -96,20 +88,21 @@ KD_FN void load_member(Member<T>& m, int lane, const MemberRecord& from) {
   load(m.partial, lane, from.partial);
   load(m.softening2, lane, from.softening2);
   load(m.clock, m.clock_low, lane, {from.clock.hi, from.clock.lo, 0});
-  load(m.binding, lane, from.binding);
+  load(m.binding, m.binding_low, lane, {from.binding.hi, from.binding.lo, from.binding_tangent});
   KD_UNROLL
   for (int i = 0; i < max_parameters; ++i) {
     load(m.parameters[i], lane, from.parameters[i]);
   }
   if constexpr (has_tangent<T>) {
-    set_lane(m.binding.tangent, lane, from.binding_tangent);
+    set_lane(m.time_scale2, lane, from.time_scale2);
     set_lane(m.megno.elapsed, lane, from.megno.elapsed);
     set_lane(m.megno.log_growth, lane, from.megno.log_growth);
     set_lane(m.megno.log_rescaled, lane, from.megno.log_rescaled);
     set_lane(m.megno.log_integral, lane, from.megno.log_integral);
     set_lane(m.megno.megno_integral, lane, from.megno.megno_integral);
+    set_lane(m.megno.megno_moment, lane, from.megno.megno_moment);
   }
-  clear(m.event, lane);
+  set_lane(m.status, lane, static_cast<int>(Status::pending));
   set_lane(m.live, lane, 1);
   set_lane(m.accepted, lane, 0);
   set_lane(m.arrived, lane, 0);
@@ -120,20 +113,15 @@ KD_FN void load_member(Member<T>& m, int lane, const MemberRecord& from) {
   set_lane(m.energy_limit, lane, from.energy_limit);
 }
 
-template <class L>
-KD_FN Status status_in(const Event<L>& event, int lane) {
-  return static_cast<Status>(static_cast<int>(get_lane(event.status, lane)));
-}
-
 /// What a kernel is compiled to keep besides the bodies' states.
 struct Keeps {
-  bool pairs;
+  bool paths;
   bool clock;
   bool rejects;
 
   template <class Stepper>
-  KD_FN static Keeps of(bool pairs) {
-    return {pairs, Stepper::keeps_clock, Stepper::rejects};
+  KD_FN static Keeps of(bool paths) {
+    return {paths, Stepper::keeps_clock, Stepper::rejects};
   }
 };
 
@@ -142,101 +130,68 @@ KD_FN int steps_taken(const Member<T>& m, int lane, Keeps keeps, int attempts) {
   return keeps.rejects ? static_cast<int>(get_lane(m.accepted, lane)) : attempts;
 }
 
-/// An encounter is reached from the state before its step.
-template <class T>
-KD_FN bool rolls_back(const Member<T>& m, int lane, Keeps keeps) {
-  const Status status = status_in(m.event, lane);
-  return keeps.pairs && (status == Status::encounter || status == Status::collision);
-}
-
 /// Whether the lane's member needs no more of this launch, now that it has taken `steps`.
 template <class T>
 KD_FN bool is_done(const Member<T>& m, int lane, std::int64_t steps, std::int64_t target) {
-  return steps >= target || status_in(m.event, lane) != Status::pending ||
-         get_lane(m.arrived, lane) > 0;
+  return steps >= target || get_lane(m.status, lane) >= 0 || get_lane(m.arrived, lane) > 0 ||
+         get_lane(m.has_candidates, lane) > 0;
+}
+
+template <class T>
+KD_FN Wide read(const T& x, const LeadOf<T>& low, int lane) {
+  Coordinate number;
+  store(x, low, lane, number);
+  return {number.hi, number.lo};
+}
+
+template <class T>
+KD_FN void store(const Vec3<T>& x, const Vec3<LeadOf<T>>& low, int lane, Wide (&to)[3]) {
+  to[0] = read(x.x, low.x, lane);
+  to[1] = read(x.y, low.y, lane);
+  to[2] = read(x.z, low.z, lane);
 }
 
 /// Does nothing to a body that has stopped.
 template <class T>
-KD_FN void store_body(const Body<T>& b, int lane, bool rolled_back, Keeps keeps, BodyRecord& to) {
+KD_FN void store_body(const Body<T>& b, int lane, const Member<T>& m, Keeps keeps, BodyRecord& to) {
   if (to.status != Status::pending) {
     return;
   }
-  if (rolled_back) {
-    store(b.previous.q, b.previous_low.q, lane, to.q);
-    store(b.previous.v, b.previous_low.v, lane, to.v);
-  } else {
-    store(b.q, b.low.q, lane, to.q);
-    store(b.v, b.low.v, lane, to.v);
-  }
-  if (keeps.pairs) {
+  store(b.q, b.low.q, lane, to.q);
+  store(b.v, b.low.v, lane, to.v);
+  to.candidate = to.candidate || get_lane(b.candidate, lane) > 0;
+  if (keeps.paths) {
     to.least2 = get_lane(b.least2, lane);
+  }
+  if (keeps.paths && get_lane(m.has_candidates, lane) > 0) {
+    store(b.previous.q, b.previous_low.q, lane, to.previous.q);
+    store(b.previous.v, b.previous_low.v, lane, to.previous.v);
+    to.previous.least2 = get_lane(b.previous_least2, lane);
   }
 }
 
 template <class T>
-KD_FN void store_member(const Member<T>& m, int lane, const Program& program, Keeps keeps,
-                        std::int64_t steps, MemberRecord& to) {
-  const bool back = rolls_back(m, lane, keeps);
-  to.steps = back ? steps - 1 : steps;
-  to.status = status_in(m.event, lane);
-  to.stop_body = static_cast<int>(get_lane(m.event.body, lane));
-  to.stop_partner = static_cast<int>(get_lane(m.event.partner, lane));
-  if (back) {
-    to.stop_offset =
-        get_lane(m.event.fraction, lane) * get_lane(m.span, lane) - program.before.lag * to.h.hi;
-  }
+KD_FN void store_member(const Member<T>& m, int lane, Keeps keeps, std::int64_t steps,
+                        MemberRecord& to) {
+  to.steps = steps;
+  to.status = static_cast<Status>(static_cast<int>(get_lane(m.status, lane)));
+  to.has_candidates = get_lane(m.has_candidates, lane) > 0;
   if (keeps.clock) {
-    Coordinate clock;
-    if (back) {
-      store(m.previous_clock, m.previous_clock_low, lane, clock);
-    } else {
-      store(m.clock, m.clock_low, lane, clock);
-    }
-    to.clock = {clock.hi, clock.lo};
+    to.clock = read(m.clock, m.clock_low, lane);
     to.h = read(m.h, lane);
-    to.binding = back ? read(value(m.previous_binding), lane) : read(value(m.binding), lane);
+    to.binding = read(m.binding, m.binding_low, lane);
     to.arrived = get_lane(m.arrived, lane) > 0;
     to.unscaled = get_lane(m.unscaled, lane) > 0;
   }
+  if (keeps.clock && keeps.paths) {
+    to.last_span = get_lane(m.span, lane);
+  }
   if constexpr (has_tangent<T>) {
     to.binding_tangent = get_lane(m.binding.tangent, lane);
-    to.megno = {get_lane(m.megno.elapsed, lane), get_lane(m.megno.log_growth, lane),
-                get_lane(m.megno.log_rescaled, lane), get_lane(m.megno.log_integral, lane),
-                get_lane(m.megno.megno_integral, lane)};
+    to.megno = {get_lane(m.megno.elapsed, lane),        get_lane(m.megno.log_growth, lane),
+                get_lane(m.megno.log_rescaled, lane),   get_lane(m.megno.log_integral, lane),
+                get_lane(m.megno.megno_integral, lane), get_lane(m.megno.megno_moment, lane)};
   }
-}
-
-/// Records a massless body that `settle` has just stopped, in step number `steps`.
-template <class T>
-KD_FN void store_if_stopped(Body<T>& b, int lane, const Member<T>& m, const Program& program,
-                            Keeps keeps, std::int64_t steps, BodyRecord& to) {
-  const Status status = status_in(b.event, lane);
-  if (status == Status::pending) {
-    return;
-  }
-  const auto put = [lane](const Vec3<LeadOf<T>>& x, Coordinate(&place)[3]) {
-    place[0] = {get_lane(x.x, lane), 0, 0};
-    place[1] = {get_lane(x.y, lane), 0, 0};
-    place[2] = {get_lane(x.z, lane), 0, 0};
-  };
-  put(b.sample.q, to.q);
-  put(b.sample.v, to.v);
-  to.status = status;
-  to.partner = static_cast<int>(get_lane(b.event.partner, lane));
-  if (keeps.pairs) {
-    to.least2 = get_lane(b.least2, lane);
-  }
-  const double span = get_lane(m.span, lane);
-  const double fraction = get_lane(b.event.fraction, lane);
-  if (keeps.clock && program.clocked) {
-    const double clock = get_lane(lead(m.clock), lane) + get_lane(m.clock_low, lane);
-    to.stop_elapsed = clock - (1 - fraction) * span;
-  } else {
-    const double start = static_cast<double>(steps - 1) - program.before.lag;
-    to.stop_elapsed = start * get_lane(lead(m.h), lane) + fraction * span;
-  }
-  clear(b.event, lane);
 }
 
 }  // namespace kickdrift::kernels

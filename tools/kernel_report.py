@@ -80,7 +80,7 @@ WORKLOADS = {
     "9 bodies, leapfrog": planets(9, "scheme = 'leapfrog'", 300),
     "9 bodies, Wisdom-Holman": planets(9, "split = 'kepler'", 300),
     "3 bodies, regularized": planets(3, "split = 'regularized', scheme = 'multi-product-12'", 20),
-    TILED: "cluster = [{n = 512}]\nintegrate = {steps = 8, t_end = 0.125}",
+    TILED: "cluster = [{n = 512}]\nintegrate = {steps = 8, t_end = 0.002}",
 }
 
 

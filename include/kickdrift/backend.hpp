@@ -53,11 +53,12 @@ class Backend {
   virtual std::string name() const = 0;    ///< "cuda", "cpu" or "reference"
   virtual std::string device() const = 0;  ///< The hardware, for people.
 
-  /// Back ends that give the same string can restore each other's records.
+  /// Back ends that give the same string can restore each other's records. One that gives
+  /// "NAME-VERSION", with anything after that, also restores those of every earlier version.
   virtual std::string record_format() const = 0;
 
-  /// Throws InputError if the problem is past this back end's limits. `sample` holds at least
-  /// one member, since limits depend on which bodies have mass.
+  /// Throws InputError if the problem is invalid or past this back end's limits. `sample` holds at
+  /// least one member, since limits depend on which bodies have mass.
   virtual void check(const Problem& problem, const Members& sample) const = 0;
 
   /// A number of members that keeps the hardware busy in bounded memory.

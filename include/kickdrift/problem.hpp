@@ -27,7 +27,8 @@ constexpr std::string_view name_of(Status status) {
 
 /// Thresholds that end a member early. Zero turns one off.
 struct Stops {
-  /// Distance from the centre of mass of the other massive bodies; in a model, from the origin.
+  /// A body this far from the centre of mass of the other massive bodies (in a model, from the
+  /// origin) escapes if it is moving outward.
   double escape = 0;
   double encounter = 0;
   /// In mutual Hill radii about the first body, from the initial semi-major axes about it (the
@@ -43,7 +44,8 @@ struct Problem {
   std::string model = "gravity";
   std::size_t bodies = 0;
   Wide gravitational_constant = 1;
-  /// Speed of light for the first body's relativistic potential -3 (G m0 / (c r))^2; 0 for none.
+  /// Speed of light, or 0. Each pair with the first body gains the potential -3 (G M / (c r))^2
+  /// in its relative motion, where M is the mass of the two.
   Wide light_speed = 0;
 
   Scheme scheme;
@@ -98,7 +100,7 @@ struct Outcome {
   /// |L - L0| / |L0|; where L0 is zero to rounding, over sum(m |q|) sqrt(2 (T0 + |U0|) / M).
   double angular_momentum_error = 0;
   double megno = 0;
-  double lyapunov = 0;
+  double lyapunov = 0;  ///< The slope of the line fitted to MEGNO, Y(t), which tends to lambda t.
   double least_separation = 0;  ///< Over the pairs that hold a massive body.
   std::int8_t suspect = 0;      ///< Of the massive bodies.
 };

@@ -42,6 +42,7 @@ struct MemberCheck {
   double observed_order = NAN;
   double energy_error = NAN;
   double angular_momentum_error = NAN;
+  std::int8_t suspect = 0;  ///< At the end of the span.
 };
 
 struct Validation {

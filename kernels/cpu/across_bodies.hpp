@@ -38,13 +38,12 @@ class Spreader {
         const std::int64_t left = record.target - steps;
         const int limit = left < job_.steps_per_call ? static_cast<int>(left) : job_.steps_per_call;
         steps += steps_taken(m, 0, keeps_, run(team_, program_, limit));
-        store_stopped_bodies(steps, bodies);
         time_is_up = job_.is_time_up(job_.host);
       } while (!time_is_up && !is_done(m, 0, steps, record.target));
       for (int i = 0; i < program_.bodies; ++i) {
-        store_body(team_.pack[i / width], i % width, rolls_back(m, 0, keeps_), keeps_, bodies[i]);
+        store_body(team_.pack[i / width], i % width, m, keeps_, bodies[i]);
       }
-      store_member(m, 0, program_, keeps_, steps, record);
+      store_member(m, 0, keeps_, steps, record);
     }
   }
 
@@ -67,20 +66,6 @@ class Spreader {
     }
   }
 
-  void store_stopped_bodies(std::int64_t steps, BodyRecord* bodies) {
-    for (int p = program_.massive / width; p < team_.packs; ++p) {
-      if (!any(team_.pack[p].event.happened())) {
-        continue;
-      }
-      for (int i = p * width; i < (p + 1) * width && i < program_.bodies; ++i) {
-        if (i >= program_.massive) {
-          store_if_stopped(team_.pack[p], i % width, team_.member, program_, keeps_, steps,
-                           bodies[i]);
-        }
-      }
-    }
-  }
-
   Team team_{};
   const CpuJob& job_;
   const Program& program_;
@@ -91,7 +76,7 @@ class Spreader {
 template <class Stepper, class T>
 KD_FN CpuKernel across_bodies() {
   const auto run = [](const CpuJob& job) {
-    Spreader<T>(job, Keeps::of<Stepper>(job.program->watch.pairs))
+    Spreader<T>(job, Keeps::of<Stepper>(job.program->watch.follows_paths()))
         .drain(run_steps<Stepper, Spread<T>>);
   };
   return {run, lanes_of<T>()};

@@ -110,14 +110,11 @@ class Lanes {
     const Member<T>& m = team_.member;
     BodyRecord* bodies = bodies_of(held_[lane]);
     steps_[lane] += steps_taken(m, lane, keeps_, taken);
-    for (int i = program_.massive; i < program_.bodies; ++i) {
-      store_if_stopped(team_.body[i], lane, m, program_, keeps_, steps_[lane], bodies[i]);
-    }
     if (must_leave || is_done(m, lane, steps_[lane], target(lane))) {
       for (int i = 0; i < program_.bodies; ++i) {
-        store_body(team_.body[i], lane, rolls_back(m, lane, keeps_), keeps_, bodies[i]);
+        store_body(team_.body[i], lane, m, keeps_, bodies[i]);
       }
-      store_member(m, lane, program_, keeps_, steps_[lane], job_.members[held_[lane]]);
+      store_member(m, lane, keeps_, steps_[lane], job_.members[held_[lane]]);
       held_[lane] = -1;
     }
   }
@@ -138,7 +135,8 @@ KD_COLD int run_steps(Team& __restrict team, const Program& __restrict program, 
 template <class Stepper, class T, class Team = Solo<T, ListedBodies<T>>>
 KD_FN CpuKernel across_members() {
   const auto run = [](const CpuJob& job) {
-    Lanes<Team>(job, Keeps::of<Stepper>(job.program->watch.pairs)).drain(run_steps<Stepper, Team>);
+    Lanes<Team>(job, Keeps::of<Stepper>(job.program->watch.follows_paths()))
+        .drain(run_steps<Stepper, Team>);
   };
   return {run, lanes_of<T>()};
 }

@@ -38,9 +38,9 @@ CpuKernel find_three_body_kernel(const Program& program) {
                  ? if_it_fits<Splitting<KineticFlow>, 1, only_alternating | with_gradients>(program)
                  : if_it_fits<Splitting<KineticFlow>, 1, only_alternating>(program);
     case Stepper::kepler:
-      return if_it_fits<Splitting<KeplerFlow>, 2, only_alternating | with_pairs>(program);
+      return if_it_fits<Splitting<KeplerFlow>, 2, only_alternating | with_paths>(program);
     case Stepper::increments:
-      return if_it_fits<Extrapolating<KineticFlow>, 1, with_pairs>(program);
+      return if_it_fits<Extrapolating<KineticFlow>, 1, with_paths>(program);
   }
   return {};
 }

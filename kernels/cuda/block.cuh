@@ -112,11 +112,11 @@ struct Block : FeatureSet<F> {
 
  private:
   /// Few warps fit beside each other, so a thread hides its own latency where registers allow.
-  static constexpr int pairs_at_once = FeatureSet<F>::has_pairs ? 1 : 4;
+  static constexpr int pairs_at_once = FeatureSet<F>::has_paths ? 1 : 4;
 
-  /// One instruction moves two aligned doubles, but needs registers that pair stops cannot spare.
+  /// One instruction moves two aligned doubles, but needs registers that the stops cannot spare.
   template <class X>
-  struct alignas(FeatureSet<F>::has_pairs ? alignof(X) : 16) Slot {
+  struct alignas(FeatureSet<F>::has_paths ? alignof(X) : 16) Slot {
     X value;
   };
 

@@ -20,7 +20,7 @@ __global__ void __launch_bounds__(solo_block_threads, 1)
     return;
   }
   const Program& program = launch.program;
-  const Keeps keeps = Keeps::of<Stepper>(FeatureSet<F>::has_pairs && program.watch.pairs);
+  const Keeps keeps = Keeps::of<Stepper>(FeatureSet<F>::has_paths && program.watch.follows_paths());
   const std::size_t number = launch.due[place];
   MemberRecord& record = launch.members[number];
   BodyRecord* bodies = launch.bodies + number * Bodies;
@@ -32,30 +32,20 @@ __global__ void __launch_bounds__(solo_block_threads, 1)
   for (int i = 0; i < Bodies; ++i) {
     load_body(team.body[i], 0, bodies[i], i);
   }
-  std::int64_t steps = record.steps;
-  int budget = launch.steps;
-  do {
-    const int attempts = Stepper::run(team, program, steps_allowed(budget, record.target - steps));
-    budget -= attempts;
-    steps += steps_taken(m, 0, keeps, attempts);
-    KD_UNROLL
-    for (int i = Massive; i < Bodies; ++i) {
-      store_if_stopped(team.body[i], 0, m, program, keeps, steps, bodies[i]);
-    }
-    // Only one of several massless bodies can stop without ending its member.
-  } while (Bodies > Massive + 1 && budget > 0 && !is_done(m, 0, steps, record.target));
+  const int attempts =
+      Stepper::run(team, program, steps_allowed(launch.steps, record.target - record.steps));
   KD_UNROLL
   for (int i = 0; i < Bodies; ++i) {
-    store_body(team.body[i], 0, rolls_back(m, 0, keeps), keeps, bodies[i]);
+    store_body(team.body[i], 0, m, keeps, bodies[i]);
   }
-  store_member(m, 0, program, keeps, steps, record);
+  store_member(m, 0, keeps, record.steps + steps_taken(m, 0, keeps, attempts), record);
 }
 
 template <class Stepper, class T, int F>
 __global__ void __launch_bounds__(max_block_bodies, 1)
     thread_per_body(const __grid_constant__ Launch launch) {
   const Program& program = launch.program;
-  const Keeps keeps = Keeps::of<Stepper>(FeatureSet<F>::has_pairs && program.watch.pairs);
+  const Keeps keeps = Keeps::of<Stepper>(FeatureSet<F>::has_paths && program.watch.follows_paths());
   const int members_per_block = blockDim.x / program.bodies;
   const int slot = threadIdx.x / program.bodies;
 
@@ -85,13 +75,10 @@ __global__ void __launch_bounds__(max_block_bodies, 1)
     }
     budget -= attempts;
     steps += steps_taken(m, 0, keeps, attempts);
-    if (team.index >= program.massive) {
-      store_if_stopped(team.own, 0, m, program, keeps, steps, body);
-    }
     if (budget == 0 || is_done(m, 0, steps, target)) {
-      store_body(team.own, 0, rolls_back(m, 0, keeps), keeps, body);
+      store_body(team.own, 0, m, keeps, body);
       if (team.index == 0) {
-        store_member(m, 0, program, keeps, steps, record);
+        store_member(m, 0, keeps, steps, record);
       }
       team.live = false;
     }

@@ -17,7 +17,7 @@ CudaKernel leanest_block_kernel(const Program& program) {
       }
     }
     return first_that_fits<PerBody<Loop, A, with_gradients>,
-                           PerBody<Loop, A, with_gradients | with_pairs>,
+                           PerBody<Loop, A, with_gradients | with_paths>,
                            PerBody<Loop, A, with_everything>>(program);
   } else if constexpr (A == Arithmetic::dual && !Loop::rejects) {
     return first_that_fits<PerBody<Loop, A, plain_kicks>, PerBody<Loop, A, with_everything>>(

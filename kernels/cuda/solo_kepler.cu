@@ -15,7 +15,7 @@ CudaKernel find_solo_kepler_kernel(const Program& program) {
   return first_that_fits<
       Planets<double_, 3, 2, with_gradients>, Planets<double_, 3, 3, only_alternating>,
       Planets<double_, 3, 3, with_gradients>, Planets<double_, 4, 4, plain_kicks>,
-      Planets<dual, 3, 3, plain_kicks>, Planets<single, 3, 3, with_gradients>>(program);
+      Planets<dual, 3, 3, only_alternating>, Planets<single, 3, 3, with_gradients>>(program);
 }
 
 }  // namespace kickdrift::kernels

@@ -20,10 +20,10 @@ template <class System, Arithmetic A>
 CudaKernel find_cuda_model_kernel(const Program& program) {
   using T = NumberFor<A, float, double>;
   using Flow = FlowOf<System>;
-  constexpr int features = with_gradients | with_rare;
-  const auto kernel = program.stepper == Stepper::increments
-                          ? thread_per_member<WithSlots<Extrapolating<Flow>>, T, 1, 1, features>
-                          : thread_per_member<Splitting<Flow>, T, 1, 1, features>;
+  const auto kernel =
+      program.stepper == Stepper::increments
+          ? thread_per_member<WithSlots<Extrapolating<Flow>>, T, 1, 1, with_everything>
+          : thread_per_member<Splitting<Flow>, T, 1, 1, with_everything>;
   return {reinterpret_cast<const void*>(kernel), false};
 }
 

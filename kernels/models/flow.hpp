@@ -31,7 +31,8 @@ struct ModelFlow : StraightFlow {
 
   template <class Team>
   KD_FN static auto centre(Team& /*team*/) {
-    return Vec3<LeadOf<typename Team::Number>>::zero();
+    using L = LeadOf<typename Team::Number>;
+    return Phase<L>{Vec3<L>::zero(), Vec3<L>::zero()};
   }
 
   template <class Team, class T = typename Team::Number, class L = LeadOf<T>>
@@ -122,12 +123,11 @@ template <class System>
 struct Terms<ExactFlows<System>> {
   template <class Team, class T = typename Team::Number>
   KD_PASS static void attempt(Team& team, const Program& program, const ValueOf<T>& h,
-                              Trial<T>& trial) {
+                              Trial<T>& /*trial*/) {
     using V = ValueOf<T>;
     Body<T>& b = team.body[0];
     b.sum = {Vec3<T>::zero(), Vec3<T>::zero()};
     b.error = {Vec3<V>::zero(), Vec3<V>::zero()};
-    trial = {{T(0.0), T(0.0)}, {T(0.0), T(0.0)}, V(0.0), T(0.0)};
     V elapsed(0.0);
     KD_ROLLED
     for (int i = 0; i < program.length; ++i) {

@@ -49,11 +49,6 @@ struct Smooth {
 };
 
 template <class T>
-KD_FN Vec3<T> cross(const Vec3<T>& a, const Vec3<T>& b) {
-  return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
-}
-
-template <class T>
 KD_FN Vec3<Smooth<T>> wrapped(const Vec3<T>& a) {
   return {Smooth<T>::of(a.x), Smooth<T>::of(a.y), Smooth<T>::of(a.z)};
 }

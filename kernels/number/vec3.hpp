@@ -45,6 +45,11 @@ KD_FN T dot(const Vec3<T>& a, const Vec3<T>& b) {
   return fused(a.z, b.z, fused(a.y, b.y, a.x * b.x));
 }
 
+template <class T>
+KD_FN Vec3<T> cross(const Vec3<T>& a, const Vec3<T>& b) {
+  return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
+}
+
 /// |a|^2 + extra
 template <class T>
 KD_FN T norm2_plus(const Vec3<T>& a, const T& extra) {

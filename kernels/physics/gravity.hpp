@@ -7,8 +7,16 @@
 
 namespace kickdrift::kernels {
 
-/// The law of attraction: r w(s), with s^2 = |r|^2 + softening^2 and w = 1 / s^3. Relativity
-/// adds k / s^4, where k is zero unless the pair holds the first body (Nobili & Roxburgh 1986).
+template <class T>
+struct PointMass {
+  Vec3<T> x;
+  ValueOf<T> mu;
+  ValueOf<T> relativity;
+};
+
+/// The law of attraction: r w(s), with s^2 = |r|^2 + softening^2 and w = 1 / s^3. Relativity adds
+/// k / s^4 to pairs that hold the first body (Nobili & Roxburgh 1986). With k = 6 G (m1 + m2) / c^2
+/// that gives the precession of a binary of any masses (Robertson 1938).
 template <class T>
 struct Law {
   using V = ValueOf<T>;
@@ -23,10 +31,11 @@ struct Law {
     T w;
   };
 
-  KD_FN Terms at(const Vec3<T>& r, const V& k_own, const V& k_partner) const {
+  KD_FN Terms at(const Vec3<T>& r, const PointMass<T>& own, const PointMass<T>& partner) const {
     const Powers<T> p = powers(norm2_plus(r, promote<T>(softening2)));
     if (relativity) {
-      const T einstein = (k_own + k_partner) * p.second * p.second;
+      const V k = (own.relativity + partner.relativity) * (own.mu + partner.mu);
+      const T einstein = k * p.second * p.second;
       return {p, einstein, p.third + einstein};
     }
     return {p, p.third, p.third};
@@ -66,13 +75,6 @@ KD_FN Law<T> law_of(const Team& team, const Program& program) {
   }
 }
 
-template <class T>
-struct PointMass {
-  Vec3<T> x;
-  ValueOf<T> mu;
-  ValueOf<T> relativity;
-};
-
 /// The part of an interaction that adds mu_j times an antisymmetric vector into the field `Out`.
 template <class T, Vec3<T> Body<T>::*Out>
 struct VectorSum {
@@ -105,7 +107,7 @@ struct Attraction : VectorSum<T, Out> {
 
   KD_FN auto link(const PointMass<T>& own, const PointMass<T>& partner) const {
     const Vec3<T> r = partner.x - own.x;
-    return typename Attraction::Link{r, law.at(r, own.relativity, partner.relativity).w};
+    return typename Attraction::Link{r, law.at(r, own, partner).w};
   }
 };
 
@@ -128,7 +130,7 @@ struct Tide : VectorSum<T, Out> {
   KD_FN auto link(const DisplacedMass<T>& own, const DisplacedMass<T>& partner) const {
     const Vec3<T> r = partner.x - own.x;
     const Vec3<T> d = partner.dx - own.dx;
-    const auto terms = law.at(r, own.relativity, partner.relativity);
+    const auto terms = law.at(r, own, partner);
     return
         typename Tide::Link{fused_minus(law.steepness(terms) * dot(r, d), r, terms.w * d), T(1.0)};
   }
@@ -169,7 +171,7 @@ struct FineAttraction {
 
   KD_FN Link link(const DisplacedMass<T>& own, const DisplacedMass<T>& partner) const {
     const Vec3<T> r = (partner.x - own.x) + (partner.dx - own.dx);
-    const auto terms = law.at(r, own.relativity, partner.relativity);
+    const auto terms = law.at(r, own, partner);
     return {r, terms.w, law.depth(terms)};
   }
 

@@ -144,7 +144,7 @@ KD_FN Anomaly<V> solve_kepler(const Conic<V>& c, const V& dt) {
 
 /// The same with a tangent, which comes from differentiating the equation, not the iteration.
 template <class V>
-KD_FN Anomaly<Dual<V>> solve_kepler(const Conic<Dual<V>>& c, const V& dt) {
+KD_FN Anomaly<Dual<V>> solve_kepler(const Conic<Dual<V>>& c, const V& dt, const V& skipped) {
   const V beta = c.beta.primal;
   const V eta = c.eta.primal;
   const V zeta = c.zeta.primal;
@@ -164,11 +164,28 @@ KD_FN Anomaly<Dual<V>> solve_kepler(const Conic<Dual<V>>& c, const V& dt) {
   const V dg1 = half_dbeta * fused_minus(x, g2, g3);
   const V dg2 = half_dbeta * fused_minus(x, g3, g4 + g4);
   const V dg3 = half_dbeta * fused_minus(x, g4, V(3.0) * g5);
-  const V moved = fused(c.r0.tangent, x, fused(c.eta.tangent, g2, c.zeta.tangent * g3));
+  V moved = fused(c.r0.tangent, x, fused(c.eta.tangent, g2, c.zeta.tangent * g3));
+  // Whole periods that were `skipped` change as beta^(-3/2).
+  const auto skips = !(skipped == V(0.0));
+  if (KD_SELDOM(any(skips))) {
+    moved = select(skips, moved - V(1.5) * skipped * c.beta.tangent / beta, moved);
+  }
   const V inverse_r = inverse(fused(zeta, g2, fused(eta, g1, c.r0.primal)));
   const V dx = -(fused(eta, dg2, fused(zeta, dg3, moved)) * inverse_r);
   const V g0 = fused_minus(beta, g2, V(1.0));
   return {{x, dx}, {g1, fused(g0, dx, dg1)}, {g2, fused(g1, dx, dg2)}, {g3, fused(g2, dx, dg3)}};
+}
+
+/// `dt` less the whole periods in it, which would cost the Stumpff functions their digits.
+template <class V>
+KD_COLD V within_one_period(const V beta, const V mu, const V dt) {
+  using L = LeadOf<V>;
+  const V period =
+      constant<V>(Wide{6.283185307179586, 2.4492935982947064e-16}) * mu / (beta * root(beta));
+  const L rounder(1.5 / epsilon<L>);  // Adding it leaves no digits after the point.
+  const L turns = (lead(dt) / lead(period) + rounder) - rounder;
+  const auto wraps = L(0.0) < lead(beta) && lead(period) <= magnitude(lead(dt));
+  return select(wraps, fused_minus(promote<V>(turns), period, dt), dt);
 }
 
 /// Gauss's functions for one drift, less the identity and with the signs that an attraction gives.
@@ -190,7 +207,7 @@ struct Gauss {
 
 template <class T>
 KD_FN Gauss<T> gauss_functions(const Vec3<T>& q, const Vec3<T>& v, const ValueOf<T>& mu,
-                               const ValueOf<T>& dt) {
+                               const ValueOf<T>& step) {
   Conic<T> c;
   c.mu = mu;
   const Powers<T> powers = powers_from_square(dot(q, q));
@@ -199,11 +216,25 @@ KD_FN Gauss<T> gauss_functions(const Vec3<T>& q, const Vec3<T>& v, const ValueOf
   c.eta = dot(q, v);
   c.beta = fused_less(mu + mu, c.inverse_r0, dot(v, v));
   c.zeta = fused_minus(c.beta, c.r0, promote<T>(mu));
-  const Anomaly<T> at = solve_kepler(c, dt);
+  ValueOf<T> dt = step;
+  // As r0 < 2a, a whole period makes beta (dt / r0)^2 more than pi^2.
+  const LeadOf<T> tau = lead(step) * lead(c.inverse_r0);
+  if (KD_SELDOM(any(LeadOf<T>(9.0) < lead(c.beta) * tau * tau))) {
+    dt = within_one_period(value(c.beta), mu, step);
+  }
+  Anomaly<T> at;
+  T g;
+  if constexpr (has_tangent<T>) {
+    at = solve_kepler(c, dt, step - dt);
+    // The same as dt - mu G3, whose tangent would need that of the skipped periods.
+    g = {fused_minus(mu, at.g3.primal, dt), fused(c.r0, at.g1, c.eta * at.g2).tangent};
+  } else {
+    at = solve_kepler(c, dt);
+    g = fused_minus(mu, at.g3, dt);
+  }
   const T inverse_r = inverse(fused(c.zeta, at.g2, fused(c.eta, at.g1, c.r0)));
   const T depth = mu * c.inverse_r0;
-  return {depth * at.g2, fused_minus(mu, at.g3, promote<T>(dt)), depth * at.g1 * inverse_r,
-          mu * at.g2 * inverse_r};
+  return {depth * at.g2, g, depth * at.g1 * inverse_r, mu * at.g2 * inverse_r};
 }
 
 }  // namespace kickdrift::kernels

@@ -143,7 +143,8 @@ struct KeplerFlow {
 
   template <class Team>
   KD_FN static auto centre(Team& /*team*/) {
-    return Vec3<LeadOf<typename Team::Number>>::zero();
+    using L = LeadOf<typename Team::Number>;
+    return Phase<L>{Vec3<L>::zero(), Vec3<L>::zero()};
   }
 };
 

@@ -59,10 +59,15 @@ struct StraightFlow {
   template <class Team>
   KD_FN static auto centre(Team& team) {
     using L = LeadOf<typename Team::Number>;
-    const auto moment = team.fold(
-        team.massive(), Vec3<L>::zero(), [](const auto& b) { return lead(b.mu) * b.sample.q; },
-        [](const Vec3<L>& sum, const Vec3<L>& term) { return sum + term; });
-    return team.member.inverse_mu * moment;
+    const Phase<L> sum = team.fold(
+        team.massive(), Phase<L>{Vec3<L>::zero(), Vec3<L>::zero()},
+        [](const auto& b) {
+          return Phase<L>{lead(b.mu) * b.sample.q, lead(b.mu) * b.sample.v};
+        },
+        [](const Phase<L>& a, const Phase<L>& b) {
+          return Phase<L>{a.q + b.q, a.v + b.v};
+        });
+    return Phase<L>{team.member.inverse_mu * sum.q, team.member.inverse_mu * sum.v};
   }
 };
 

@@ -32,16 +32,19 @@ struct Extrapolating {
     auto moved = L(0.0) < L(0.0);
     auto trigger = moved;
     do {
-      if (watches_pairs<Team>(program)) {
-        remember<true>(team);
+      if (follows_paths<Team>(program)) {
+        team.each([](Body<T>& b) {  // A stop is reached from here.
+          b.previous = {b.q, b.v};
+          b.previous_low = b.low;
+        });
       }
       moved = step(team, program);
       ++attempts;
       trigger = watch<Flow>(team, program, moved);
-    } while (!team.should_return(trigger || L(0.0) < m.arrived || m.event.happened(),
-                                 attempts >= limit));
+    } while (!team.should_return(trigger || L(0.0) < m.arrived || has_ended(m), attempts >= limit));
+    m.has_candidates = L(0.0);
     if (team.any(trigger)) {
-      settle<Flow>(team, program, moved);
+      settle(team, program, moved);
     }
     return attempts;
   }
@@ -56,9 +59,25 @@ struct Extrapolating {
     Flow::find_term_force(team, program, T(0.0));
     const T depth = potential_depth(team);
     const auto unset = lead(m.binding) == L(infinity);
-    m.binding = select(unset, depth - kinetic_energy(team), m.binding);
+    // The first pass leaves the rounding of T, which the second moves into the low part.
+    m.binding = select(unset, T(0.0), m.binding);
+    m.binding_low = select(unset, L(0.0), m.binding_low);
+    const T gain = kinetic_gain(team);
+    KD_ROLLED
+    for (int pass = 0; pass < 2; ++pass) {
+      add_to_binding(m, depth - (drift_rate(team) + gain), unset);
+    }
     m.h = select(unset && L(0.0) < m.unscaled, m.h * value(depth), m.h);
     m.unscaled = select(unset, L(0.0), m.unscaled);
+  }
+
+  template <class T>
+  KD_FN static void add_to_binding(Member<T>& m, const T& change, const MaskOf<T>& mask) {
+    if constexpr (keeps_low<T>) {
+      const auto lost = two_sum(lead(m.binding), lead(change)).lo;
+      m.binding_low = select(mask, m.binding_low + lost, m.binding_low);
+    }
+    m.binding = select(mask, m.binding + change, m.binding);
   }
 
   /// Time from the clock to the goal.
@@ -83,17 +102,20 @@ struct Extrapolating {
     const bool regularized = Flow::is_gravity && program.regularized;
     const V left = remaining(m, program);
     V h = program.whole || program.landing ? m.h : m.partial;
+    Trial<T> trial = {{T(0.0), T(0.0)}, {T(0.0), T(0.0)}, V(0.0), T(1.0), T(0.0)};
+    if (regularized) {
+      trial.drift_rate = drift_rate(team);
+    }
     if (program.landing) {
       V wanted = left;
       if (regularized) {
         Terms<Flow>::begin(team);
-        wanted = left * value(kinetic_energy(team) + m.binding);
+        wanted = left * value(trial.drift_rate + kinetic_gain(team));
       }
       const V longest = select(lead(h) * lead(wanted) < L(0.0), -h, h);
       h = select(magnitude(lead(wanted)) < magnitude(lead(h)), wanted, longest);
     }
 
-    Trial<T> trial;
     Terms<Flow>::attempt(team, program, h, trial);
     const V dt = regularized ? value(trial.sum.time) : h;
 
@@ -107,24 +129,31 @@ struct Extrapolating {
     const auto overshoots = L(0.0) < lead(dt - left) * sign_of(lead(h));
     auto taken = good;
     if (program.landing) {
-      // Newton's method on the length of the step; one that overshoots by much is halved.
-      const auto wild = good && overshoots && L(1.5) * magnitude(lead(left)) < magnitude(lead(dt));
-      taken = good && !wild;
-      m.h = select(wild, V(0.5) * h, select(good, m.h, next));
-      const L rest = magnitude(lead(left - dt));
-      m.arrived =
-          select(taken && rest <= L(epsilon<T>) * magnitude(lead(m.partial)), L(1.0), L(0.0));
+      // A step past the goal would show the stops a state that is never reached. It is dropped,
+      // and the next aims as far short.
+      const auto is_there =
+          magnitude(lead(left - dt)) <= L(epsilon<T>) * magnitude(lead(m.partial));
+      const auto is_past = overshoots && !is_there;
+      const V share = left / dt;
+      const V shorter = select(L(0.75) < lead(share), share * share, V(0.5)) * h;
+      taken = good && !is_past;
+      m.h = select(good && is_past, shorter, select(good, m.h, next));
+      m.arrived = select(taken && is_there, L(1.0), L(0.0));
     } else if (program.clocked) {
       taken = good && !overshoots;
       m.arrived = select(good && overshoots, L(1.0), L(0.0));
       m.h = select(good && overshoots, m.h, next);
     }
-    if (program.clocked && !program.landing) {
-      // Steps too short for even the compensated clock: a collision, or a state that is lost.
-      const L least = L(16 * epsilon<L> * epsilon<L>) * magnitude(lead(m.clock));
-      const auto stuck =
-          magnitude(lead(dt)) <= least || lead(m.h) == L(0.0) || !is_finite(lead(m.h));
-      note_at_end(m.event, stuck, Status::non_finite, L(-1.0));
+    if (program.clocked) {
+      // The clock runs back, or its steps are too short even for its compensation term: a
+      // collision, a state that is lost, or a fixed step that is far too long.
+      const L least =
+          program.landing ? L(0.0) : L(16 * epsilon<L> * epsilon<L>) * magnitude(lead(m.clock));
+      const auto advances = least < lead(dt) * sign_of(lead(h));
+      const auto stuck = (good && !advances) || magnitude(lead(dt)) <= least ||
+                         lead(m.h) == L(0.0) || !is_finite(lead(m.h));
+      end_where(m, stuck, Status::non_finite);
+      taken = taken && advances;
     }
     commit(team, trial, dt, taken);
     return taken;
@@ -205,7 +234,7 @@ struct Extrapolating {
       add(b.v.z, b.low.v.z, b.sum.v.z);
     });
     Member<T>& m = team.member;
-    m.binding = select(taken, m.binding + trial.sum.binding, m.binding);
+    add_to_binding(m, trial.sum.binding, taken);
     const V step = select(taken, dt, V(0.0));
     if constexpr (keeps_low<T>) {
       const auto clock = DoubleDouble<L>(m.clock, m.clock_low) + DoubleDouble<L>(step, L(0.0));

@@ -22,8 +22,9 @@ struct Splitting {
     int taken = 0;
     auto trigger = everywhere;
     do {
-      if (watches_pairs<Team>(program)) {
-        remember<false>(team);
+      if (follows_paths<Team>(program)) {
+        // A stop is reached from here. Fixed steps never get so close that the low parts matter.
+        team.each([](Body<T>& b) { b.previous = {b.q, b.v}; });
       }
       if constexpr (Team::alternates) {
         alternate(team, program);
@@ -36,8 +37,9 @@ struct Splitting {
       ++taken;
       trigger = watch<Flow>(team, program, everywhere);
     } while (!team.should_return(trigger, taken >= limit));
+    m.has_candidates = L(0.0);
     if (team.any(trigger)) {
-      settle<Flow>(team, program, everywhere);
+      settle(team, program, everywhere);
     }
     return taken;
   }

@@ -23,6 +23,7 @@ struct Trial {
   Increments<T> term;
   Increments<T> sum;
   ValueOf<T> time_error;
+  T drift_rate;        ///< T + B at the start of the step, less the compensation terms' share.
   T stored_potential;  ///< U at the force in the slot, which terms share when they start alike.
 };
 
@@ -37,13 +38,63 @@ KD_FN T sum_over_live_bodies(Team& team, Get get) {
       [](const T& sum, const T& term) { return sum + term; });
 }
 
-/// G T at the term's velocities.
+/// G T at the velocities without their compensation terms, to twice the digits where they have any.
+template <class Team, class T = typename Team::Number, class L = LeadOf<T>>
+KD_PASS DoubleDouble<L> fine_kinetic_energy(Team& team) {
+  using Fine = DoubleDouble<L>;
+  const auto plus = [](const Fine& a, const Fine& b) {
+    const Fine sum = two_sum(a.hi, b.hi);
+    return Fine(sum.hi, sum.lo + (a.lo + b.lo));
+  };
+  const auto times = [](const L& a, const L& b) { return Fine(a * b, fused_less(a, b, a * b)); };
+  const Fine twice = team.fold(
+      team.bodies(), Fine(0.0),
+      [&](const Body<T>& b) {
+        if constexpr (keeps_low<T>) {
+          const Vec3<L> v = leads(b.v);
+          const Fine v2 = plus(plus(times(v.x, v.x), times(v.y, v.y)), times(v.z, v.z));
+          const Fine term = times(b.weight, v2.hi);
+          return select(L(0.0) < b.alive, Fine(term.hi, fused(b.weight, v2.lo, term.lo)),
+                        Fine(0.0));
+        } else {
+          return select(L(0.0) < b.alive, b.weight * dot(b.v, b.v), Fine(0.0));
+        }
+      },
+      plus);
+  return {L(0.5) * twice.hi, L(0.5) * twice.lo};
+}
+
+/// The tangent of G T.
 template <class Team, class T = typename Team::Number>
-KD_PASS T kinetic_energy(Team& team) {
-  return ValueOf<T>(0.5) * sum_over_live_bodies(team, [](const Body<T>& b) {
-           const Vec3<T> v = b.v + b.term.v;
-           return b.weight * dot(v, v);
-         });
+KD_PASS ValueOf<T> kinetic_tangent(Team& team) {
+  const T twice =
+      sum_over_live_bodies(team, [](const Body<T>& b) { return b.weight * dot(b.v, b.v); });
+  return ValueOf<T>(0.5) * twice.tangent;
+}
+
+/// T + B as the state stands. It equals U, which in a fast flyby is far below the rounding of T.
+template <class Team, class T = typename Team::Number, class L = LeadOf<T>>
+KD_FN T drift_rate(Team& team) {
+  const Member<T>& m = team.member;
+  const DoubleDouble<L> kinetic = fine_kinetic_energy(team);
+  if constexpr (!keeps_low<T>) {
+    return kinetic + m.binding;
+  } else {
+    const L rate = (kinetic.hi + lead(m.binding)) + (kinetic.lo + m.binding_low);
+    if constexpr (has_tangent<T>) {
+      return {rate, kinetic_tangent(team) + m.binding.tangent};
+    } else {
+      return rate;
+    }
+  }
+}
+
+/// What the term's increments add to G T.
+template <class Team, class T = typename Team::Number>
+KD_PASS T kinetic_gain(Team& team) {
+  return sum_over_live_bodies(team, [](const Body<T>& b) {
+    return b.weight * dot(b.term.v, fused(ValueOf<T>(0.5), b.term.v, b.v));
+  });
 }
 
 /// G U from the bodies' potentials, which count a massive pair twice and any other once.
@@ -80,7 +131,7 @@ KD_PASS T missing_power(Team& team, const Program& program, const T& dt) {
 
 template <class Flow>
 struct Terms {
-  /// Leaves the step's increments in `sum` and their error in `error`.
+  /// Adds the step's increments to `trial`, and leaves the bodies' in `sum` and `error`.
   template <class Team, class T = typename Team::Number>
   KD_PASS static void attempt(Team& team, const Program& program, const ValueOf<T>& h,
                               Trial<T>& trial) {
@@ -89,7 +140,6 @@ struct Terms {
       b.sum = {Vec3<T>::zero(), Vec3<T>::zero()};
       b.error = {Vec3<V>::zero(), Vec3<V>::zero()};
     });
-    trial = {{T(0.0), T(0.0)}, {T(0.0), T(0.0)}, V(0.0), T(0.0)};
     KD_ROLLED
     for (int i = 0; i < program.length; ++i) {
       apply(team, program, program.operation(i), h, trial);
@@ -112,7 +162,7 @@ struct Terms {
     if (op.action == Action::drift) {
       T dt = promote<T>(size);
       if (regularized) {
-        dt = dt / (kinetic_energy(team) + (team.member.binding + trial.term.binding));
+        dt = dt / (trial.drift_rate + (kinetic_gain(team) + trial.term.binding));
       }
       drift(team, dt);
       trial.term.time = trial.term.time + dt;

@@ -1,7 +1,8 @@
 #pragma once
 
 // MEGNO (Cincotta & Simo 2000). With L = ln of the tangent vector's growth,
-// Y(t) = 2 (L - (1/t) int L dt), and the mean MEGNO is (1/t) int Y dt.
+// Y(t) = 2 (L - (1/t) int L dt), and the mean MEGNO is (1/t) int Y dt. Y tends to 2 on a
+// quasi-periodic orbit, and to the Lyapunov exponent times t on a chaotic one.
 
 #include "kernels/number/functions.hpp"
 #include "kernels/state.hpp"
@@ -26,20 +27,23 @@ KD_PASS void update_megno(Team& team, const L& dt, const MaskOf<L>& moved) {
   Megno<L>& m = team.member.megno;
   const L norm2 = team.fold(
       team.bodies(), L(0.0),
-      [](const Body<T>& b) {
-        const Vec3<L> dq = tangents(b.q);
-        return select(L(0.0) < b.alive, norm2_plus(tangents(b.v), dot(dq, dq)), L(0.0));
+      [&](const Body<T>& b) {
+        const Vec3<L> dv = tangents(b.v);
+        const L size2 = norm2_plus(tangents(b.q), team.member.time_scale2 * dot(dv, dv));
+        return select(L(0.0) < b.alive, size2, L(0.0));
       },
       [](const L& sum, const L& term) { return sum + term; });
   const L elapsed = m.elapsed + dt;
   const L growth = fused(L(0.5), logarithm(norm2), m.log_rescaled);
   const L integral = fused(L(0.5) * dt, growth + m.log_growth, m.log_integral);
-  const L megno_integral = fused(dt + dt, growth - integral / elapsed, m.megno_integral);
+  const L y_dt = (dt + dt) * (growth - integral / elapsed);
+  const L moment = fused(fused(L(0.5), dt, m.elapsed), y_dt, m.megno_moment);
   const auto counts = moved && is_finite(norm2) && L(0.0) < norm2;
   m.elapsed = select(counts, elapsed, m.elapsed);
   m.log_growth = select(counts, growth, m.log_growth);
   m.log_integral = select(counts, integral, m.log_integral);
-  m.megno_integral = select(counts, megno_integral, m.megno_integral);
+  m.megno_integral = select(counts, m.megno_integral + y_dt, m.megno_integral);
+  m.megno_moment = select(counts, moment, m.megno_moment);
 
   // A power of two rescales exactly, so a force kept from the last step stays valid.
   const auto is_large = counts && L(0x1p64) < norm2;

@@ -1,17 +1,19 @@
 #pragma once
 
 #include <cstddef>
+#include <map>
 #include <vector>
 
 #include "kickdrift/problem.hpp"
+#include "models/problem_rules.hpp"
 
 namespace kickdrift::backends {
 
-/// The order in which the kernels hold a member's bodies: massive first, each kind in the user's
-/// order. Members that share one run together.
+/// The order in which the kernels hold a member's bodies: massive first, in the user's order, and
+/// then massless, by `inner`.
 struct Arrangement {
   std::vector<int> order;  ///< The user's number of the body in each place.
-  std::vector<int> inner;  ///< Per place, the massive bodies before it in the user's order.
+  std::vector<int> inner;  ///< Per place, as `inner_counts` gives it.
   int massive = 0;
   bool skips_first_pair = false;
 
@@ -20,20 +22,23 @@ struct Arrangement {
   friend bool operator==(const Arrangement&, const Arrangement&) = default;
 };
 
-Arrangement arrangement_of(const Problem& problem, const Members& members, std::size_t member);
-
+/// Members that run together: their arrangements differ at most in the massless bodies' places.
 struct Group {
-  Arrangement arrangement;
+  Arrangement arrangement;  ///< The first member's.
   std::vector<std::size_t> members;
+  std::map<std::size_t, Arrangement> exceptions = {};  ///< By position in `members`.
+
+  const Arrangement& arrangement_of(std::size_t i) const {
+    const auto found = exceptions.find(i);
+    return found != exceptions.end() ? found->second : arrangement;
+  }
 };
 
 /// Usually one group; more where a sweep takes a mass through zero.
 std::vector<Group> group_members(const Problem& problem, const Members& members);
 
 inline bool watches_pairs(const Problem& problem) {
-  const Stops& stops = problem.stops;
-  return problem.model == "gravity" && (problem.least_separation || stops.collision ||
-                                        stops.encounter > 0 || stops.encounter_hill > 0);
+  return problem.least_separation || has_pair_stop(problem.stops);
 }
 
 inline double unit_roundoff(Precision precision) {

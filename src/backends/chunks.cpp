@@ -85,6 +85,7 @@ Chunker::Slice Chunker::cut(const kernels::Program& program, const Records& reco
       if (*source < 0) {
         spare = i > 0 ? list.back() : spare;
         spare.status = Status::finished;
+        spare.candidate = false;
       }
       list.push_back(*source < 0 ? spare : bodies[*source]);
     }

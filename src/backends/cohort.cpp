@@ -1,10 +1,20 @@
-// Starting a cohort and moving it on.
+// Starting a cohort, moving it on, and saving it.
 
 #include "backends/cohort.hpp"
 
 #include <algorithm>
 
 namespace kickdrift::backends {
+
+States empty_states(std::size_t bodies) {
+  return {std::vector<Wide>(3 * bodies), std::vector<Wide>(3 * bodies)};
+}
+
+Outcomes empty_outcomes(std::size_t members, std::size_t bodies_each) {
+  const std::size_t bodies = members * bodies_each;
+  return {std::vector<Outcome>(members), empty_states(bodies), std::vector<Status>(bodies),
+          std::vector<double>(bodies), std::vector<std::int8_t>(bodies)};
+}
 
 Cohort::Cohort(const Problem& problem, const Members& members, Launcher& launcher, Group group)
     : problem_(&problem),
@@ -13,17 +23,23 @@ Cohort::Cohort(const Problem& problem, const Members& members, Launcher& launche
       group_(std::move(group)),
       schedule_(problem),
       routines_(compile(problem, group_.arrangement)),
-      chunker_(launcher) {
+      tails_(problem, group_.arrangement, routines_, launcher),
+      stop_finder_(problem, launcher, tails_),
+      chunker_(stop_finder_) {
   records_.members.resize(size());
-  records_.bodies.resize(size() * problem.bodies);
+  records_.bodies.resize(size() * group_.arrangement.bodies());
   with_host_arithmetic(problem.precision, [&]<class Real>(Real) {
     each_system<Real>([&](std::size_t i, const System<Real>& system) {
-      pack(origin(i), system, records_.members[i], bodies_of(records_, i));
+      pack(origin(i), system, records_.members[i], records_.bodies_of(i));
     });
   });
   if (problem.stops.energy_error > 0) {
     set_energy_limits();
   }
+}
+
+bool Cohort::advance_to_step(std::int64_t step, const Interrupt& interrupt) {
+  return advance((static_cast<double>(step) + 0.5) * records_.members[0].h.hi, interrupt);
 }
 
 bool Cohort::advance(Wide goal, const Interrupt& interrupt) {
@@ -44,7 +60,7 @@ bool Cohort::advance(Wide goal, const Interrupt& interrupt) {
     }
     return any_due;
   };
-  if (routines_.has_opening && aim(1) &&
+  if (has_opening(*problem_) && aim(1) &&
       !chunker_.advance(routines_.opening, records_, interrupt)) {
     return false;
   }
@@ -53,13 +69,40 @@ bool Cohort::advance(Wide goal, const Interrupt& interrupt) {
 }
 
 void Cohort::add_progress(Wide span, Progress& progress) const {
-  const bool clocked = is_clocked(*problem_);
   for (const MemberRecord& member : records_.members) {
-    const double elapsed = clocked ? member.clock.hi : member.h.hi * member.steps;
-    const bool ended = member.status != Status::pending || span.hi == 0 ||
-                       (problem_->max_steps > 0 && member.steps >= problem_->max_steps);
-    progress.members_done += ended ? 1 : std::clamp(elapsed / span.hi, 0.0, 1.0);
-    progress.member_steps += member.steps;
+    schedule_.add_progress(member, span, progress);
+  }
+}
+
+void Cohort::save(std::span<double> records) const {
+  const SavedState layout(*problem_);
+  for (std::size_t i = 0; i < size(); ++i) {
+    const auto record = records.subspan(group_.members[i] * layout.length(), layout.length());
+    layout.write(records_.members[i], record);
+    for (std::size_t place = 0; const BodyRecord& body : records_.bodies_of(i)) {
+      layout.write(body, place++, record);
+    }
+  }
+}
+
+void Cohort::restore(std::span<const double> records) {
+  const SavedState layout(*problem_);
+  goal_.reset();
+  for (std::size_t i = 0; i < size(); ++i) {
+    const auto record = records.subspan(group_.members[i] * layout.length(), layout.length());
+    const bool is_old = SavedState::is_first_version(record);
+    if (is_old && !can_upgrade_first_version(group_.arrangement_of(i))) {
+      continue;
+    }
+    layout.read(record, records_.members[i]);
+    for (std::size_t place = 0; BodyRecord & body : records_.bodies_of(i)) {
+      layout.read(record, place++, body);
+    }
+    if (is_old) {
+      System<Quad> start;
+      read_system(*problem_, *members_, group_.members[i], group_.arrangement_of(i), start);
+      upgrade_first_version(*problem_, start, records_.members[i], records_.bodies_of(i));
+    }
   }
 }
 

@@ -5,25 +5,48 @@
 #include "backends/chunks.hpp"
 #include "backends/invariants.hpp"
 #include "backends/packing.hpp"
-#include "backends/routines.hpp"
-#include "backends/schedule.hpp"
+#include "backends/saving.hpp"
+#include "backends/stop_finder.hpp"
 
 namespace kickdrift::backends {
 
-/// The members of a batch that share an arrangement, and so a kernel. Times are those elapsed
-/// since the start. Results go to each member's place in the whole batch.
-class Cohort {
+States empty_states(std::size_t bodies);
+Outcomes empty_outcomes(std::size_t members, std::size_t bodies_each);
+
+/// Some members of a batch. Times are those elapsed since the start. Results and records go to
+/// each member's place in the whole batch.
+class Subbatch {
+ public:
+  Subbatch() = default;
+  Subbatch(const Subbatch&) = delete;
+  Subbatch& operator=(const Subbatch&) = delete;
+  virtual ~Subbatch() = default;
+
+  virtual bool advance(Wide goal, const Interrupt& interrupt) = 0;
+  virtual void observe(Wide goal, States& states) = 0;
+  virtual void finish(Wide goal, Outcomes& outcomes) = 0;
+  virtual void add_progress(Wide span, Progress& progress) const = 0;
+  virtual void save(std::span<double> records) const = 0;
+  virtual void restore(std::span<const double> records) = 0;
+};
+
+/// The members of one group, which share a kernel.
+class Cohort final : public Subbatch {
  public:
   /// The first three arguments must outlive it.
   Cohort(const Problem& problem, const Members& members, Launcher& launcher, Group group);
 
-  bool advance(Wide goal, const Interrupt& interrupt);
-  void observe(Wide goal, States& states);
-  void finish(Wide goal, Outcomes& outcomes);
-  void add_progress(Wide span, Progress& progress) const;
+  bool advance(Wide goal, const Interrupt& interrupt) override;
+  /// For one member with fixed steps.
+  bool advance_to_step(std::int64_t step, const Interrupt& interrupt);
+  void observe(Wide goal, States& states) override;
+  void finish(Wide goal, Outcomes& outcomes) override;
+  void add_progress(Wide span, Progress& progress) const override;
+  void save(std::span<double> records) const override;
+  void restore(std::span<const double> records) override;
 
-  void save(std::span<double> records) const;
-  void restore(std::span<const double> records);
+  Records& records() { return records_; }
+  const Records& records() const { return records_; }
 
  private:
   /// How a member stands when an output is taken.
@@ -31,7 +54,6 @@ class Cohort {
     Outcome outcome;
     Wide elapsed;
     Wide partial;  ///< Time still to go from the stored state.
-    double least2 = 0;
   };
 
   /// Closed states at the members' endings, with the massless bodies that stopped on the way.
@@ -40,12 +62,9 @@ class Cohort {
     Records records;
   };
 
-  Landing land(Wide goal, bool stopped_too);
+  Landing land(Wide goal, bool is_final);
   Ending ending_of(const Records& records, std::size_t member, Wide goal) const;
-  void probe(Landing& landing, Wide goal);
-  void retrace(Landing& landing);
-  void run_tails(Records& records, const std::vector<Ending>& endings,
-                 const std::vector<bool>& chosen, bool watched);
+  void settle_partial_steps(Landing& landing, Wide goal, std::vector<std::optional<Wide>>& lengths);
 
   template <class Real>
   void report(const Landing& landing, Outcomes& outcomes);
@@ -64,7 +83,7 @@ class Cohort {
       System<Real> system;
 #pragma omp for schedule(static)
       for (std::size_t i = 0; i < size(); ++i) {
-        read_system(*problem_, *members_, group_.members[i], group_.arrangement, system);
+        read_system(*problem_, *members_, group_.members[i], group_.arrangement_of(i), system);
         visit(i, system);
       }
     }
@@ -74,11 +93,11 @@ class Cohort {
     return group_.members.size();
   }
   Origin origin(std::size_t i) const {
-    return {*problem_, *members_, group_.members[i], group_.arrangement};
+    return {*problem_, *members_, group_.members[i], group_.arrangement_of(i)};
   }
-  template <class R>
-  auto bodies_of(R& records, std::size_t i) const {
-    return std::span(records.bodies).subspan(i * problem_->bodies, problem_->bodies);
+  /// Of a body in the batch's arrays.
+  std::size_t place_of(std::size_t i, std::size_t body) const {
+    return group_.members[i] * problem_->bodies + group_.arrangement_of(i).order[body];
   }
 
   const Problem* problem_;
@@ -87,12 +106,11 @@ class Cohort {
   Group group_;
   Schedule schedule_;
   Routines routines_;
+  Tails tails_;
+  StopFinder stop_finder_;
   Chunker chunker_;
   Records records_;
   std::optional<Wide> goal_;  ///< That the records' targets are set for.
 };
-
-/// Doubles that `Cohort::save` writes for one member.
-std::size_t record_length(const Problem& problem);
 
 }  // namespace kickdrift::backends

@@ -8,6 +8,7 @@
 #include <cmath>
 #include <cstring>
 #include <exception>
+#include <map>
 
 #include "backends/simd.hpp"
 
@@ -99,15 +100,31 @@ CpuLauncher::Plan CpuLauncher::plan(const Routine& routine, std::size_t members)
 }
 
 bool CpuLauncher::advance(const Routine& routine, Records& records, const Interrupt& interrupt) {
+  // The lanes of a pack share one Jacobi hierarchy, which chunks of massless bodies need not.
+  const bool is_jacobi = routine.program.stepper == kernels::Stepper::kepler;
+  const auto by_hierarchy = [&](std::size_t a, std::size_t b) {
+    const auto massless = [&](std::size_t m) {
+      return records.bodies_of(m).subspan(routine.program.massive);
+    };
+    return is_jacobi && std::ranges::lexicographical_compare(
+                            massless(a), massless(b), {}, &BodyRecord::inner, &BodyRecord::inner);
+  };
+  std::map<std::size_t, std::vector<std::size_t>, decltype(by_hierarchy)> alike(by_hierarchy);
+  for (std::size_t m = 0; m < records.members.size(); ++m) {
+    if (is_due(records.members[m])) {
+      alike[m].push_back(m);
+    }
+  }
+  return std::ranges::all_of(alike, [&](auto& entry) {
+    return advance_alike(routine, records, std::move(entry.second), interrupt);
+  });
+}
+
+bool CpuLauncher::advance_alike(const Routine& routine, Records& records,
+                                std::vector<std::size_t> due, const Interrupt& interrupt) {
   kernels::Program program = routine.program;
   program.operations = routine.operations.data();
   const auto is_done = [&](std::size_t m) { return !is_due(records.members[m]); };
-  std::vector<std::size_t> due;
-  for (std::size_t m = 0; m < records.members.size(); ++m) {
-    if (!is_done(m)) {
-      due.push_back(m);
-    }
-  }
   while (!due.empty()) {
     const Plan chosen = plan(routine, due.size());
     Queue queue{due, 0, Clock::now() + slice_length};

@@ -12,6 +12,7 @@ class CpuLauncher final : public Launcher {
 
   bool advance(const Routine& routine, Records& records, const Interrupt& interrupt) override;
   int chunk_size(const kernels::Program& program) const override;
+  int part_size() const override { return threads_ > 8 ? 1 << 16 : 1 << 14; }
   int host_threads() const override { return threads_; }
 
  private:
@@ -22,6 +23,8 @@ class CpuLauncher final : public Launcher {
     int steps_per_call = 1;
   };
 
+  bool advance_alike(const Routine& routine, Records& records, std::vector<std::size_t> due,
+                     const Interrupt& interrupt);
   Plan plan(const Routine& routine, std::size_t members) const;
 
   kernels::SimdTarget target_;

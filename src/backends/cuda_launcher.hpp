@@ -38,6 +38,7 @@ class CudaLauncher final : public Launcher {
 
   bool advance(const Routine& routine, Records& records, const Interrupt& interrupt) override;
   int chunk_size(const kernels::Program& program) const override;
+  int part_size() const override { return 1 << 17; }
   int host_threads() const override;
   int multiprocessors() const { return multiprocessors_; }
 

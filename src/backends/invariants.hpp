@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "backends/system.hpp"
+#include "core/conservation.hpp"
 
 namespace kickdrift::backends {
 
@@ -20,15 +21,21 @@ struct Invariants {
   Real energy_scale = 0;
   Triple<Real> spin;
   Real spin_scale = 0;
+  Real bulk_energy = 0;  ///< The part of both energies that is the motion of the centre of mass.
 
-  /// What errors are relative to. A value below 64 roundings of its scale is noise.
-  static Real reference(Real value, Real scale, double roundoff) {
-    return value > 64 * roundoff * scale ? value : scale;
-  }
-  Real energy_reference(double roundoff) const {
-    return reference(absolute(energy), energy_scale, roundoff);
+  Real energy_reference(Precision precision) const {
+    return error_reference(absolute(energy), energy_scale, precision);
   }
 };
+
+/// Minus the potential of a pair, per unit of the product of their mu.
+template <class Real>
+Real pair_depth(const System<Real>& system, const Point<Real>& a, const Point<Real>& b,
+                bool holds_first) {
+  const Real s2 = dot(a.q - b.q, a.q - b.q) + system.softening2;
+  const bool is_relativistic = holds_first && system.relativity != 0;
+  return 1 / square_root(s2) + (is_relativistic ? system.relativity * (a.mu + b.mu) / (2 * s2) : 0);
+}
 
 template <class Real>
 Real potential_depth(const System<Real>& system) {
@@ -36,10 +43,8 @@ Real potential_depth(const System<Real>& system) {
   for (int i = 1; i < system.massive; ++i) {
     Real sum = 0;
     for (int j = 0; j < i; ++j) {
-      const Triple<Real> r = system.bodies[j].q - system.bodies[i].q;
-      const Real s2 = dot(r, r) + system.softening2;
-      const Real einstein = j == 0 && system.relativity != 0 ? system.relativity / (2 * s2) : 0;
-      sum += system.bodies[j].mu * (1 / square_root(s2) + einstein);
+      sum += system.bodies[j].mu *
+             pair_depth(system, system.bodies[i], system.bodies[j], j == system.first);
     }
     depth += system.bodies[i].mu * sum;
   }
@@ -50,32 +55,49 @@ template <class Real>
 Invariants<Real> gravity_invariants(const System<Real>& system, Real depth) {
   Invariants<Real> result;
   Real kinetic = 0;
-  Real mu = 0;
+  const Point<Real> centre = system.centre();
   Real moment = 0;
   for (int i = 0; i < system.massive; ++i) {
     const Point<Real>& b = system.bodies[i];
     kinetic += b.mu * dot(b.v, b.v) / 2;
     result.spin = result.spin + b.mu * cross(b.q, b.v);
     moment += b.mu * norm(b.q);
-    mu += b.mu;
   }
   result.energy = kinetic - depth;
   result.energy_scale = kinetic + depth;
-  result.spin_scale = mu > 0 ? moment * square_root(2 * result.energy_scale / mu) : 0;
+  result.spin_scale = centre.mu > 0 ? moment * square_root(2 * result.energy_scale / centre.mu) : 0;
+  result.bulk_energy = centre.mu * dot(centre.v, centre.v) / 2;
   return result;
+}
+
+/// Of massless body `i` about the only massive one, per unit mass, with that at `centre`.
+template <class Real>
+Invariants<Real> orbit_invariants(const System<Real>& system, const Point<Real>& centre, int i) {
+  const Point<Real>& b = system.bodies[i];
+  const Real kinetic = dot(b.v - centre.v, b.v - centre.v) / 2;
+  const Real depth =
+      centre.mu * pair_depth(system, b, centre, system.first == 0 || system.first == i);
+  return {kinetic - depth, kinetic + depth, {}};
+}
+
+template <class Real>
+bool is_energy_suspect(const Invariants<Real>& start, const Invariants<Real>& end) {
+  return kickdrift::is_energy_suspect(start.energy - start.bulk_energy,
+                                      end.energy - end.bulk_energy,
+                                      start.energy_scale - start.bulk_energy);
 }
 
 /// Sets the outcome's two errors.
 template <class Real>
-void compare_invariants(const Invariants<Real>& start, const Invariants<Real>& end, double roundoff,
-                        Outcome& outcome) {
+void compare_invariants(const Invariants<Real>& start, const Invariants<Real>& end,
+                        Precision precision, Outcome& outcome) {
   const auto relative = [](Real change, Real reference) {
     return static_cast<double>(change == 0 ? change : change / reference);
   };
   outcome.energy_error =
-      relative(absolute(end.energy - start.energy), start.energy_reference(roundoff));
+      relative(absolute(end.energy - start.energy), start.energy_reference(precision));
   outcome.angular_momentum_error = relative(
-      norm(end.spin - start.spin), start.reference(norm(start.spin), start.spin_scale, roundoff));
+      norm(end.spin - start.spin), error_reference(norm(start.spin), start.spin_scale, precision));
 }
 
 }  // namespace kickdrift::backends

@@ -1,27 +1,36 @@
 #include "backends/kernel_backend.hpp"
 
-#include <fmt/core.h>
-
-#include "backends/cohort.hpp"
 #include "backends/limits.hpp"
-#include "kickdrift/error.hpp"
-#include "models/limits.hpp"
+#include "backends/swarm.hpp"
 
 namespace kickdrift::backends {
 namespace {
 
 class KernelIntegration final : public Integration {
  public:
-  KernelIntegration(Problem problem, Members members, std::vector<Group> groups, Launcher& launcher)
-      : problem_(std::move(problem)), members_(std::move(members)), schedule_(problem_) {
+  KernelIntegration(Problem problem, const Members& members, std::vector<Group> groups,
+                    Launcher& launcher)
+      : problem_(std::move(problem)), count_(members.count), schedule_(problem_) {
+    if (!std::ranges::all_of(groups,
+                             [&](const Group& g) { return is_swarm(problem_, g.arrangement); })) {
+      members_ = members;
+    }
     for (Group& group : groups) {
-      cohorts_.emplace_back(problem_, members_, launcher, std::move(group));
+      if (!is_swarm(problem_, group.arrangement)) {
+        subbatches_.push_back(
+            std::make_unique<Cohort>(problem_, members_, launcher, std::move(group)));
+        continue;
+      }
+      for (std::size_t i = 0; i < group.members.size(); ++i) {
+        subbatches_.push_back(std::make_unique<Swarm>(problem_, members, launcher,
+                                                      group.arrangement_of(i), group.members[i]));
+      }
     }
   }
 
   bool advance(Wide time, const Interrupt& interrupt) override {
-    for (Cohort& cohort : cohorts_) {
-      if (!cohort.advance(schedule_.elapsed_at(time), interrupt)) {
+    for (const auto& subbatch : subbatches_) {
+      if (!subbatch->advance(schedule_.elapsed_at(time), interrupt)) {
         return false;
       }
     }
@@ -29,84 +38,57 @@ class KernelIntegration final : public Integration {
   }
 
   States observe(Wide time) override {
-    States states = empty_states();
-    for (Cohort& cohort : cohorts_) {
-      cohort.observe(schedule_.elapsed_at(time), states);
+    States states = empty_states(count_ * problem_.bodies);
+    for (const auto& subbatch : subbatches_) {
+      subbatch->observe(schedule_.elapsed_at(time), states);
     }
     return states;
   }
 
   Outcomes finish() override {
-    const std::size_t bodies = members_.count * problem_.bodies;
-    Outcomes outcomes = {std::vector<Outcome>(members_.count), empty_states(),
-                         std::vector<Status>(bodies), std::vector<double>(bodies)};
-    for (Cohort& cohort : cohorts_) {
-      cohort.finish(schedule_.elapsed_at(problem_.t_end), outcomes);
+    Outcomes outcomes = empty_outcomes(count_, problem_.bodies);
+    for (const auto& subbatch : subbatches_) {
+      subbatch->finish(schedule_.elapsed_at(problem_.t_end), outcomes);
     }
     return outcomes;
   }
 
   Progress progress() const override {
     Progress progress;
-    for (const Cohort& cohort : cohorts_) {
-      cohort.add_progress(schedule_.elapsed_at(problem_.t_end), progress);
+    for (const auto& subbatch : subbatches_) {
+      subbatch->add_progress(schedule_.elapsed_at(problem_.t_end), progress);
     }
     return progress;
   }
 
   std::vector<double> save() const override {
-    std::vector<double> records(members_.count * record_length(problem_));
-    for (const Cohort& cohort : cohorts_) {
-      cohort.save(records);
+    std::vector<double> records(count_ * SavedState(problem_).length());
+    for (const auto& subbatch : subbatches_) {
+      subbatch->save(records);
     }
     return records;
   }
 
   void restore(std::span<const double> records) override {
-    if (const std::size_t expected = members_.count * record_length(problem_);
-        records.size() != expected) {
-      throw InputError(
-          fmt::format("the saved state has {} numbers where this run needs {}; it "
-                      "belongs to another run",
-                      records.size(), expected));
-    }
-    for (Cohort& cohort : cohorts_) {
-      cohort.restore(records);
+    const std::vector<double> padded = SavedState(problem_).padded(records, count_);
+    for (const auto& subbatch : subbatches_) {
+      subbatch->restore(padded.empty() ? records : padded);
     }
   }
 
  private:
-  States empty_states() const {
-    const std::size_t size = 3 * members_.count * problem_.bodies;
-    return {std::vector<Wide>(size), std::vector<Wide>(size)};
-  }
-
   const Problem problem_;
-  const Members members_;
+  const std::size_t count_;
+  Members members_;  ///< For the cohorts.
   const Schedule schedule_;
-  std::vector<Cohort> cohorts_;
+  std::vector<std::unique_ptr<Subbatch>> subbatches_;
 };
 
-void check_shapes(const Problem& problem, const Members& members) {
-  const std::size_t bodies = members.count * problem.bodies;
-  const bool consistent = problem.bodies > 0 && members.mass.size() == bodies &&
-                          members.position.size() == 3 * bodies &&
-                          members.velocity.size() == 3 * bodies &&
-                          members.softening.size() == members.count &&
-                          (problem.tolerance > 0 || members.dt.size() == members.count) &&
-                          (!problem.stops.collision || members.radius.size() == bodies);
-  if (!consistent) {
-    throw InputError(
-        fmt::format("the members' arrays do not fit {} members of {} bodies; see "
-                    "kickdrift::Members for their shapes",
-                    members.count, problem.bodies));
-  }
-  if (problem.model != "gravity") {
-    check_model(problem, members);
-  }
-}
-
 }  // namespace
+
+std::string KernelBackend::record_format() const {
+  return kernel_record_format;
+}
 
 void KernelBackend::check(const Problem& problem, const Members& sample) const {
   checked_groups(problem, sample);
@@ -114,7 +96,7 @@ void KernelBackend::check(const Problem& problem, const Members& sample) const {
 
 std::vector<Group> KernelBackend::checked_groups(const Problem& problem,
                                                  const Members& members) const {
-  check_shapes(problem, members);
+  check_input(problem, members);
   check_method(problem);
   check_units(problem, members);
   std::vector<Group> groups = group_members(problem, members);

@@ -5,12 +5,10 @@
 
 namespace kickdrift::backends {
 
-inline constexpr const char* kernel_record_format = "kernels-1";
-
 /// What the cpu and cuda back ends share, which is all but their launchers and limits.
 class KernelBackend : public Backend {
  public:
-  std::string record_format() const final { return kernel_record_format; }
+  std::string record_format() const final;
   void check(const Problem& problem, const Members& sample) const final;
   std::unique_ptr<Integration> start(const Problem& problem, const Members& members) final;
 

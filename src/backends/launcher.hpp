@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "kernels/program.hpp"
@@ -18,7 +19,20 @@ using kernels::MemberRecord;
 struct Records {
   std::vector<MemberRecord> members;
   std::vector<BodyRecord> bodies;  ///< (member, body)
+
+  std::span<BodyRecord> bodies_of(std::size_t member) {
+    const std::size_t count = bodies.size() / members.size();
+    return std::span(bodies).subspan(member * count, count);
+  }
+  std::span<const BodyRecord> bodies_of(std::size_t member) const {
+    const std::size_t count = bodies.size() / members.size();
+    return std::span(bodies).subspan(member * count, count);
+  }
 };
+
+inline bool is_moving(const BodyRecord& body) {
+  return body.status == Status::pending;
+}
 
 /// A program together with its operations.
 struct Routine {
@@ -43,6 +57,9 @@ class Launcher {
 
   /// How many massless bodies should share one copy of the massive ones; 0 for all of them.
   virtual int chunk_size(const kernels::Program& program) const = 0;
+
+  /// How many bodies of a swarm are enough to keep the hardware busy.
+  virtual int part_size() const = 0;
 
   /// Threads for the host's share of the work.
   virtual int host_threads() const = 0;

@@ -42,20 +42,8 @@ void check_strength(const Problem& problem, double mu, double size) {
 
 void check_method(const Problem& problem) {
   const Scheme& scheme = problem.scheme;
-  const bool shifted = std::any_of(scheme.stages.begin(), scheme.stages.end(), [](const Stage& s) {
-    return s.kind == StageKind::shifted_kick;
-  });
-  const bool plain = scheme.pre_stages.empty() && is_plain(scheme);
-  refuse_if(scheme.stages.empty() && scheme.terms.empty() && !scheme.tableau,
-            "the scheme is empty; take one from find_scheme");
   refuse_if(scheme.tableau && scheme.tableau->c.size() > kernels::max_slots,
             fmt::format("a tableau may have at most {} stages", kernels::max_slots));
-  refuse_if(problem.tolerance > 0 && scheme.embedded_order == 0,
-            "`tolerance` needs a scheme with an error estimate, such as multi-product-12");
-  refuse_if(problem.split == Split::kepler && (scheme.stages.empty() || shifted),
-            "the kepler split needs a scheme of drifts and kicks, such as saba-2");
-  refuse_if(problem.split == Split::regularized && !plain,
-            "the regularized split needs plain drifts and kicks, such as multi-product-12");
   refuse_if(problem.stops.megno > 0 && !problem.megno, "a MEGNO stop needs `megno` to be on");
   refuse_if(problem.megno && problem.precision != Precision::double_,
             "MEGNO is computed in double precision only; set precision = \"double\"");

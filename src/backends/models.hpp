@@ -4,6 +4,7 @@
 
 #include "backends/invariants.hpp"
 #include "backends/packing.hpp"
+#include "kickdrift/model.hpp"
 
 namespace kickdrift::backends {
 
@@ -22,5 +23,16 @@ void pack_model(const Origin& origin, MemberRecord& member, BodyRecord& body);
 template <class Real>
 Invariants<Real> model_invariants(const kernels::ModelCode& code, const MemberRecord& member,
                                   const Point<Real>& body, Wide elapsed);
+
+/// Whether the model should keep its energy over `elapsed`. A user's may depend on time.
+template <class Real>
+bool keeps_energy(const Problem& problem, const MemberRecord& member, const Point<Real>& body,
+                  Wide elapsed) {
+  const auto energy_at = [&](double time) {
+    return model_invariants(*code_of(problem), member, body, time).energy;
+  };
+  return find_model(problem.model).code == nullptr ||
+         energy_at(elapsed.hi) == energy_at(odd_share * elapsed.hi);
+}
 
 }  // namespace kickdrift::backends

@@ -6,6 +6,7 @@
 
 #include "backends/models.hpp"
 #include "backends/routines.hpp"
+#include "backends/tangent.hpp"
 
 namespace kickdrift::backends {
 namespace {
@@ -33,8 +34,9 @@ void pack_states(const Origin& origin, const System<Real>& system, std::span<Bod
     }
   };
   if (problem.split != Split::kepler) {
+    const Point<Real> frame = is_barycentric(problem) ? system.centre() : Point<Real>{};
     for (std::size_t i = 0; i < bodies.size(); ++i) {
-      put(bodies[i], system.bodies[i].q, system.bodies[i].v);
+      put(bodies[i], system.bodies[i].q - frame.q, system.bodies[i].v - frame.v);
     }
     return;
   }
@@ -52,28 +54,6 @@ void pack_states(const Origin& origin, const System<Real>& system, std::span<Bod
       centres[i + 1] = {mu, inner.q + weight * (b.q - inner.q), inner.v + weight * (b.v - inner.v)};
     }
   }
-}
-
-/// A fixed unit vector with no special direction, from the fractional parts of n times the golden
-/// ratio.
-void pack_tangent(std::span<BodyRecord> bodies) {
-  double n = 0;
-  double norm2 = 0;
-  const auto each = [&](auto visit) {
-    for (BodyRecord& b : bodies) {
-      for (int k = 0; k < 3; ++k) {
-        visit(b.q[k].tangent);
-        visit(b.v[k].tangent);
-      }
-    }
-  };
-  each([&](double& x) {
-    ++n;
-    const double turns = n * n * 0.6180339887498949;
-    x = turns - std::floor(turns) - 0.5;
-    norm2 += x * x;
-  });
-  each([&](double& x) { x /= std::sqrt(norm2); });
 }
 
 template <class Real>
@@ -112,7 +92,8 @@ void pack_pair_limits(const Origin& origin, const System<Real>& system,
   for (int i = 0; i < std::ssize(bodies); ++i) {
     BodyRecord& b = bodies[i];
     if (stops.collision) {
-      b.radius = origin.members.radius[origin.member * bodies.size() + origin.arrangement.order[i]];
+      b.radius = origin.members
+                     .radius[origin.member * origin.problem.bodies + origin.arrangement.order[i]];
     }
     if (stops.encounter_hill > 0 && i > 0 && system.massive > 0) {
       const Point<Real>& body = system.bodies[i];
@@ -192,15 +173,17 @@ void pack(const Origin& origin, const System<Real>& system, MemberRecord& member
   }
 
   const Real total = system.centre().mu;
-  member.inverse_mu = total > 0 ? static_cast<double>(1 / total) : 0;
+  member.inverse_mu = total > 0 && problem.model == "gravity" ? static_cast<double>(1 / total) : 0;
   member.softening2 = to_wide(system.softening2);
-  bodies[0].relativity = to_wide(system.relativity);
+  if (system.first >= 0) {
+    bodies[system.first].relativity = to_wide(system.relativity);
+  }
   pack_states(origin, system, bodies);
   if (problem.model != "gravity") {
     pack_model(origin, member, bodies[0]);
   }
   if (problem.megno) {
-    pack_tangent(bodies.subspan(problem.split == Split::kepler && bodies.size() > 1 ? 1 : 0));
+    pack_tangent(problem, system, member, bodies);
   }
   if (problem.split == Split::regularized) {
     pack_regularizing_weights(system, bodies);
@@ -214,41 +197,51 @@ void pack(const Origin& origin, const System<Real>& system, MemberRecord& member
 }
 
 template <class Real>
-void unpack(const Origin& origin, std::span<const BodyRecord> bodies, Real elapsed,
-            System<Real>& system) {
-  const bool is_jacobi = origin.problem.split == Split::kepler;
-  const Point<Real> centre = is_jacobi ? system.centre() : Point<Real>{};
+void read_states(const Problem& problem, std::span<const BodyRecord> bodies, int massive,
+                 System<Real>& system) {
+  system.bodies.resize(bodies.size());
+  system.massive = massive;
   for (std::size_t i = 0; i < bodies.size(); ++i) {
+    system.bodies[i].mu = widen<Real>(bodies[i].mu);
     for (int k = 0; k < 3; ++k) {
       system.bodies[i].q[k] = widen<Real>({bodies[i].q[k].hi, bodies[i].q[k].lo});
       system.bodies[i].v[k] = widen<Real>({bodies[i].v[k].hi, bodies[i].v[k].lo});
     }
   }
-  if (!is_jacobi) {
+  if (problem.split != Split::kepler) {
     return;
   }
-  auto& centres = partial_centres<Real>(system.massive);
-  for (int i = 1; i < system.massive; ++i) {
+  auto& centres = partial_centres<Real>(massive);
+  for (int i = 1; i < massive; ++i) {
     const Real weight = widen<Real>(bodies[i].weight);
     centres[i + 1].q = centres[i].q + weight * system.bodies[i].q;
     centres[i + 1].v = centres[i].v + weight * system.bodies[i].v;
   }
   for (std::size_t i = 0; i < bodies.size(); ++i) {
-    Point<Real>& b = system.bodies[i];
-    // A body that has stopped is already relative to the centre of mass, at its own time.
-    const bool stopped = bodies[i].status != Status::pending;
-    if (!stopped) {
+    if (Point<Real>& b = system.bodies[i]; is_moving(bodies[i])) {  // Others are physical already.
       b.q = b.q + (centres[bodies[i].inner].q - centres.back().q);
       b.v = b.v + (centres[bodies[i].inner].v - centres.back().v);
     }
-    b.q = b.q + (centre.q + (stopped ? bodies[i].stop_elapsed : elapsed) * centre.v);
+  }
+}
+
+template <class Real>
+void unpack(const Origin& origin, std::span<const BodyRecord> bodies, Real elapsed,
+            System<Real>& system) {
+  const Point<Real> centre = system.centre();
+  read_states(origin.problem, bodies, system.massive, system);
+  for (std::size_t i = 0; is_barycentric(origin.problem) && i < bodies.size(); ++i) {
+    Point<Real>& b = system.bodies[i];
+    b.q = b.q + (centre.q + (is_moving(bodies[i]) ? elapsed : bodies[i].stop_elapsed) * centre.v);
     b.v = b.v + centre.v;
   }
 }
 
+template void read_states(const Problem&, std::span<const BodyRecord>, int, System<long double>&);
 template void pack(const Origin&, const System<long double>&, MemberRecord&, std::span<BodyRecord>);
 template void unpack(const Origin&, std::span<const BodyRecord>, long double, System<long double>&);
 #if defined(__SIZEOF_FLOAT128__)
+template void read_states(const Problem&, std::span<const BodyRecord>, int, System<Quad>&);
 template void pack(const Origin&, const System<Quad>&, MemberRecord&, std::span<BodyRecord>);
 template void unpack(const Origin&, std::span<const BodyRecord>, Quad, System<Quad>&);
 #endif

@@ -22,6 +22,11 @@ template <class Real>
 void pack(const Origin& origin, const System<Real>& system, MemberRecord& member,
           std::span<BodyRecord> bodies);
 
+/// Gives `system` the masses and physical states of closed records, in the kernels' frame.
+template <class Real>
+void read_states(const Problem& problem, std::span<const BodyRecord> bodies, int massive,
+                 System<Real>& system);
+
 /// Replaces the initial state in `system` by that of closed records, `elapsed` after the start.
 template <class Real>
 void unpack(const Origin& origin, std::span<const BodyRecord> bodies, Real elapsed,

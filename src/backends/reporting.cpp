@@ -7,6 +7,7 @@
 #include "backends/cohort.hpp"
 #include "backends/limits.hpp"
 #include "backends/models.hpp"
+#include "backends/tangent.hpp"
 
 namespace kickdrift::backends {
 namespace {
@@ -46,7 +47,7 @@ void Cohort::observe(Wide goal, States& states) {
   const Landing landing = at_start ? Landing{} : land(goal, false);
   with_host_arithmetic(problem_->precision, [&]<class Real>(Real) {
     each_system<Real>([&](std::size_t i, System<Real>& system) {
-      const auto bodies = bodies_of(at_start ? records_ : landing.records, i);
+      const auto bodies = (at_start ? records_ : landing.records).bodies_of(i);
       bool present = true;
       if (!at_start) {
         const Ending& ending = landing.endings[i];
@@ -61,18 +62,15 @@ void Cohort::observe(Wide goal, States& states) {
       for (std::size_t b = 0; b < bodies.size(); ++b) {
         const bool moving = at_start || bodies[b].status == Status::pending ||
                             !schedule_.is_before(bodies[b].stop_elapsed, goal.hi);
-        put_body(system.bodies[b], present && moving && is_finite(system.bodies[b]),
-                 group_.members[i] * bodies.size() + group_.arrangement.order[b], states);
+        put_body(system.bodies[b], present && moving && is_finite(system.bodies[b]), place_of(i, b),
+                 states);
       }
     });
   });
 }
 
 void Cohort::finish(Wide goal, Outcomes& outcomes) {
-  Landing landing = land(goal, true);
-  if (problem_->split == Split::regularized && watches_pairs(*problem_)) {
-    retrace(landing);
-  }
+  const Landing landing = land(goal, true);
   with_host_arithmetic(problem_->precision,
                        [&]<class Real>(Real) { report<Real>(landing, outcomes); });
 }
@@ -81,47 +79,61 @@ template <class Real>
 void Cohort::report(const Landing& landing, Outcomes& outcomes) {
   const std::vector<Wide> first_depths = measure(nullptr);
   const std::vector<Wide> last_depths = measure(&landing);
-  const std::vector<int>& order = group_.arrangement.order;
   const auto time_at = [&](Wide elapsed) {
     return static_cast<double>(widen<Real>(problem_->t_start) + widen<Real>(elapsed));
   };
   each_system<Real>([&](std::size_t i, System<Real>& system) {
     const Ending& ending = landing.endings[i];
-    const auto bodies = bodies_of(landing.records, i);
+    const auto bodies = landing.records.bodies_of(i);
     Outcome outcome = ending.outcome;
     const Invariants<Real> start = invariants(system, first_depths, i);
-    bool present = landing.records.members[i].status != Status::non_finite;
-    if (present) {
-      unpack(origin(i), bodies, widen<Real>(ending.elapsed), system);
-      present = massive_are_finite(system);
+    const Point<Real> centre = system.centre();
+    std::vector<Invariants<Real>> orbits;  // Only about a single mass does each keep its energy.
+    for (int b = 1; system.massive == 1 && b < std::ssize(bodies); ++b) {
+      orbits.push_back(orbit_invariants(system, centre, b));
     }
-    compare_invariants(start, invariants(system, last_depths, i, ending.elapsed),
-                       unit_roundoff(problem_->precision), outcome);
+    unpack(origin(i), bodies, widen<Real>(ending.elapsed), system);
+    const bool present =
+        landing.records.members[i].status != Status::non_finite && massive_are_finite(system);
+    const Invariants<Real> end = invariants(system, last_depths, i, ending.elapsed);
+    compare_invariants(start, end, problem_->precision, outcome);
+    if (present && is_energy_suspect(start, end) &&
+        (problem_->model == "gravity"
+             ? system.massive > 1
+             : keeps_energy(*problem_, records_.members[i], system.bodies[0], ending.elapsed))) {
+      outcome.suspect |= suspect::energy;
+    }
     outcome.energy_error = present ? or_missing(outcome.energy_error) : missing;
     outcome.angular_momentum_error = present ? or_missing(outcome.angular_momentum_error) : missing;
     outcome.final_time =
         outcome.status == Status::finished ? problem_->t_end.hi : time_at(ending.elapsed);
     outcome.status = present ? outcome.status : Status::non_finite;
     for (std::int32_t* body : {&outcome.stop_body, &outcome.stop_partner}) {
-      *body = *body < 0 ? -1 : order[*body];
+      *body = *body < 0 ? -1 : group_.arrangement_of(i).order[*body];
     }
     if (const auto& megno = records_.members[i].megno; problem_->megno && megno.elapsed > 0) {
       outcome.megno = or_missing(megno.megno_integral / megno.elapsed);
-      outcome.lyapunov = or_missing(megno.log_growth / megno.elapsed);
+      outcome.lyapunov = or_missing(lyapunov_exponent(megno));
     }
 
-    double least2 = ending.least2;
+    double least2 = std::numeric_limits<double>::infinity();
     for (std::size_t b = 0; b < bodies.size(); ++b) {
-      const std::size_t at = group_.members[i] * bodies.size() + order[b];
+      const std::size_t at = place_of(i, b);
       const bool alone = bodies[b].status != Status::pending;
       const bool lost = bodies[b].status == Status::non_finite ||
                         (!alone && (!present || !is_finite(system.bodies[b])));
-      put_body(system.bodies[b], !lost && present, at, outcomes.final_state);
+      put_body(system.bodies[b], !lost, at, outcomes.final_state);
       outcomes.body_status[at] = lost    ? Status::non_finite
                                  : alone ? bodies[b].status
                                          : outcome.status;
       outcomes.body_final_time[at] = alone ? time_at(bodies[b].stop_elapsed) : outcome.final_time;
       least2 = std::min(least2, bodies[b].least2);
+      if (b > 0 && !orbits.empty() && !lost) {
+        const Real elapsed = alone ? bodies[b].stop_elapsed : widen<Real>(ending.elapsed);
+        const Point<Real> moved = {centre.mu, centre.q + elapsed * centre.v, centre.v};
+        const bool is_off = is_energy_suspect(orbits[b - 1], orbit_invariants(system, moved, b));
+        outcomes.body_suspect[at] = is_off ? suspect::energy : 0;
+      }
     }
     if (watches_pairs(*problem_) && present && std::isinf(least2)) {
       least2 = least_distance2(system);  // No step was taken, so no kernel has looked.
@@ -140,14 +152,14 @@ std::vector<Wide> Cohort::measure(const Landing* landing) {
   Records records = {std::vector<MemberRecord>(size()), std::vector<BodyRecord>(size() * massive)};
   each_system<Quad>([&](std::size_t i, System<Quad>& system) {
     if (landing != nullptr && landing->records.members[i].status != Status::non_finite) {
-      unpack(origin(i), bodies_of(landing->records, i), widen(landing->endings[i].elapsed), system);
+      unpack(origin(i), landing->records.bodies_of(i), widen(landing->endings[i].elapsed), system);
     }
     records.members[i].target = 1;
     records.members[i].softening2 = to_wide(system.softening2);
     for (std::size_t b = 0; b < massive; ++b) {
       BodyRecord& body = records.bodies[i * massive + b];
       body.mu = to_wide(system.bodies[b].mu);
-      body.relativity = b == 0 ? to_wide(system.relativity) : 0;
+      body.relativity = static_cast<int>(b) == system.first ? to_wide(system.relativity) : 0;
       for (int k = 0; k < 3; ++k) {
         body.q[k] = to_coordinate(system.bodies[b].q[k], Precision::double_);
       }
@@ -180,11 +192,11 @@ void Cohort::set_energy_limits() {
   const std::vector<Wide> depths = measure(nullptr);
   each_system<Real>([&](std::size_t i, const System<Real>& system) {
     const Invariants<Real> start = invariants(system, depths, i);
-    const Point<Real> centre = problem_->split == Split::kepler ? system.centre() : Point<Real>{};
     MemberRecord& member = records_.members[i];
-    member.energy = static_cast<double>(start.energy - centre.mu * dot(centre.v, centre.v) / 2);
-    member.energy_limit = static_cast<double>(
-        problem_->stops.energy_error * start.energy_reference(unit_roundoff(problem_->precision)));
+    member.energy =
+        static_cast<double>(start.energy - (is_barycentric(*problem_) ? start.bulk_energy : 0));
+    member.energy_limit = static_cast<double>(problem_->stops.energy_error *
+                                              start.energy_reference(problem_->precision));
   });
 }
 

@@ -226,6 +226,10 @@ Routine finish_routine(const Problem& problem, Program program, Operations list)
   if (const int flows = flow_count(problem); flows > 0) {
     list = as_flows(list, flows);
   }
+  if (program.skip_first_pair && program.massive == 1) {
+    // A kick would be only the rounding of two equal forces, times a step of any length.
+    std::erase_if(list, [](const Operation& op) { return op.action != Action::drift; });
+  }
   const auto has = [&](Action action) {
     return std::any_of(list.begin(), list.end(), [&](auto& op) { return op.action == action; });
   };
@@ -243,6 +247,10 @@ Routine finish_routine(const Problem& problem, Program program, Operations list)
 
 }  // namespace
 
+bool has_opening(const Problem& problem) {
+  return merges(problem) || !problem.scheme.pre_stages.empty();
+}
+
 Routines compile(const Problem& problem, const Arrangement& arrangement) {
   Program p = common_program(problem, arrangement);
   p.arithmetic = problem.megno ? Arithmetic::dual : p.arithmetic;
@@ -252,7 +260,7 @@ Routines compile(const Problem& problem, const Arrangement& arrangement) {
              .encounter = problem.stops.encounter,
              .megno = problem.stops.megno};
   if (p.stepper == Stepper::increments) {
-    return {{}, finish_routine(problem, p, term_operations(problem)), false};
+    return {{}, finish_routine(problem, p, term_operations(problem))};
   }
 
   const Scheme& scheme = problem.scheme;
@@ -276,16 +284,16 @@ Routines compile(const Problem& problem, const Arrangement& arrangement) {
                                            (head != Action::drift && end == Action::gradient_kick));
   p.before = p.after;
   p.span = 1;
-  return {std::move(opening), finish_routine(problem, p, std::move(step)),
-          merges(problem) || !scheme.pre_stages.empty()};
+  return {std::move(opening), finish_routine(problem, p, std::move(step))};
 }
 
 Routine compile_tail(const Problem& problem, const Arrangement& arrangement, Tail tail) {
   Program p = common_program(problem, arrangement);
   p.whole = false;
   p.landing = p.clocked;
-  p.has_particles = p.has_particles && tail.watched;
-  p.watch.pairs = tail.watched;
+  p.has_particles = false;
+  p.watch.escape = tail.watched && problem.stops.escape > 0;
+  p.watch.pairs = tail.watched && watches_pairs(problem);
   p.watch.encounter = problem.stops.encounter;
   if (p.stepper == Stepper::increments) {
     return finish_routine(problem, p, tail.partial ? term_operations(problem) : Operations{});
@@ -303,6 +311,18 @@ Routine compile_tail(const Problem& problem, const Arrangement& arrangement, Tai
     for (const auto* stages : {&scheme.pre_stages, &scheme.stages, &scheme.post_stages}) {
       append(list, *stages, true);
     }
+  }
+  return finish_routine(problem, p, std::move(list));
+}
+
+Routine compile_undoing(const Problem& problem, const Arrangement& arrangement,
+                        const Routine& step) {
+  Program p = common_program(problem, arrangement);
+  p.whole = p.has_particles = false;
+  Operations list;
+  for (auto op = step.operations.rbegin(); op != step.operations.rend(); ++op) {
+    list.push_back(operation(op->action, {-op->first_wide.hi, -op->first_wide.lo},
+                             {-op->second_wide.hi, -op->second_wide.lo}));
   }
   return finish_routine(problem, p, std::move(list));
 }

@@ -8,11 +8,12 @@
 namespace kickdrift::backends {
 
 struct Routines {
-  /// The first step, where it differs: it applies the processor and has no half-step to merge.
   Routine opening;
   Routine running;
-  bool has_opening = false;
 };
+
+/// Whether the first step differs: it applies the processor, or has no half-step to merge.
+bool has_opening(const Problem& problem);
 
 Routines compile(const Problem& problem, const Arrangement& arrangement);
 
@@ -20,10 +21,16 @@ Routines compile(const Problem& problem, const Arrangement& arrangement);
 struct Tail {
   bool opened = false;   ///< It has taken the opening step.
   bool partial = false;  ///< The time is not on a whole step.
-  bool watched = false;  ///< Looks for encounters on the way.
+  bool watched = false;  ///< Looks for escapes and encounters on the way.
+
+  friend bool operator==(const Tail&, const Tail&) = default;
 };
 
 Routine compile_tail(const Problem& problem, const Arrangement& arrangement, Tail tail);
+
+/// The inverse of a step of drifts and kicks.
+Routine compile_undoing(const Problem& problem, const Arrangement& arrangement,
+                        const Routine& step);
 
 /// Leaves each body's potential in the first component of its velocity.
 Routine compile_measurement(const Problem& problem, const Arrangement& arrangement);
@@ -31,6 +38,12 @@ Routine compile_measurement(const Problem& problem, const Arrangement& arrangeme
 /// Whether a step's length in time is found only by taking it.
 inline bool is_clocked(const Problem& problem) {
   return problem.tolerance > 0 || problem.split == Split::regularized;
+}
+
+/// Whether the kernels work in the frame of the centre of mass, whose motion the host adds. Steps
+/// that adapt would otherwise depend on the user's frame.
+inline bool is_barycentric(const Problem& problem) {
+  return problem.model == "gravity" && (problem.split == Split::kepler || is_clocked(problem));
 }
 
 }  // namespace kickdrift::backends

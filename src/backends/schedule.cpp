@@ -58,4 +58,10 @@ bool Schedule::is_capped(const MemberRecord& member, Wide goal) const {
   return member.steps >= max_steps_ && is_before(0, remainder(member, goal).hi);
 }
 
+void Schedule::add_progress(const MemberRecord& member, Wide span, Progress& progress) const {
+  const bool ended = member.status != Status::pending || span.hi == 0 || member.steps >= max_steps_;
+  progress.members_done += ended ? 1 : std::clamp(elapsed(member).hi / span.hi, 0.0, 1.0);
+  progress.member_steps += member.steps;
+}
+
 }  // namespace kickdrift::backends

@@ -29,6 +29,9 @@ class Schedule {
   /// Whether `max_steps` keeps the member from `goal`.
   bool is_capped(const MemberRecord& member, Wide goal) const;
 
+  /// Of a run that lasts `span`.
+  void add_progress(const MemberRecord& member, Wide span, Progress& progress) const;
+
   /// Whether `a` comes before `b`, in the direction of the run.
   bool is_before(double a, double b) const { return backward_ ? b < a : a < b; }
 

@@ -47,7 +47,8 @@ struct System {
   std::vector<Point<Real>> bodies;
   int massive = 0;
   Real softening2 = 0;
-  Real relativity = 0;  ///< 6 G m0 / c^2
+  Real relativity = 0;  ///< 6 / c^2
+  int first = -1;       ///< The place of the user's first body.
 
   /// The centre of mass, with the total mu.
   Point<Real> centre() const {
@@ -90,20 +91,21 @@ void read_system(const Problem& problem, const Members& members, std::size_t mem
   const Real g = widen<Real>(problem.gravitational_constant);
   system.bodies.resize(arrangement.order.size());
   system.massive = arrangement.massive;
+  system.first = -1;
   for (int i = 0; i < arrangement.bodies(); ++i) {
     const std::size_t at = member * problem.bodies + arrangement.order[i];
     Point<Real>& b = system.bodies[i];
-    b.mu = g * input(members.mass[at]);
+    b.mu = members.mass.empty() ? 0 : g * input(members.mass[at]);
+    system.first = arrangement.order[i] == 0 ? i : system.first;
     for (int k = 0; k < 3; ++k) {
       b.q[k] = input(members.position[3 * at + k]);
       b.v[k] = input(members.velocity[3 * at + k]);
     }
   }
-  const Real softening = input(members.softening[member]);
+  const Real softening = members.softening.empty() ? 0 : input(members.softening[member]);
   const Real c = widen<Real>(problem.light_speed);
   system.softening2 = softening * softening;
-  const bool has_source = c != 0 && arrangement.massive > 0 && arrangement.order[0] == 0;
-  system.relativity = has_source ? 6 * system.bodies[0].mu / (c * c) : 0;
+  system.relativity = c != 0 ? 6 / (c * c) : 0;
 }
 
 /// Calls `work(Real{})` with the host arithmetic for that precision.

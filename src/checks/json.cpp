@@ -102,6 +102,7 @@ Json json_of(const MemberCheck& check) {
           {"truncation_error", check.truncation_error},
           {"truncation_time", check.truncation_time},
           {"observed_order", check.observed_order},
+          {"suspect", check.suspect},
           {"energy_error", check.energy_error},
           {"angular_momentum_error", check.angular_momentum_error}};
 }

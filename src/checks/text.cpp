@@ -203,6 +203,7 @@ std::string to_text(const Validation& validation) {
   for (const MemberCheck& check : validation.members) {
     const std::string number = std::to_string(check.member);
     std::string outcome(name_of(check.status));
+    outcome += check.suspect != 0 ? ", suspect" : "";
     if (check.status != check.reference_status) {
       outcome += fmt::format(" (reference: {})", name_of(check.reference_status));
     }

@@ -68,6 +68,7 @@ class BitComparison {
       field(&Outcome::megno, "megno");
       field(&Outcome::lyapunov, "lyapunov");
       field(&Outcome::least_separation, "least_separation");
+      field(&Outcome::suspect, "suspect");
     }
     for (std::size_t i = 0; i < first.body_status.size(); ++i) {
       const std::size_t member = i / sample_.problem.bodies;
@@ -75,6 +76,9 @@ class BitComparison {
       values(time, second.body_final_time[i], member, time, "body_final_time");
       values(static_cast<int>(first.body_status[i]), static_cast<int>(second.body_status[i]),
              member, time, "body_status");
+      if (!first.body_suspect.empty() && !second.body_suspect.empty()) {
+        values(first.body_suspect[i], second.body_suspect[i], member, time, "body_suspect");
+      }
     }
     states(first.final_state, second.final_state, end);
   }
@@ -181,7 +185,8 @@ class Evidence {
                        .status = outcome.status,
                        .reference_status = exact_outcomes_.members[member].status,
                        .energy_error = outcome.energy_error,
-                       .angular_momentum_error = outcome.angular_momentum_error};
+                       .angular_momentum_error = outcome.angular_momentum_error,
+                       .suspect = outcome.suspect};
     std::vector<double> response(sample_.problem.bodies);
     for (std::size_t k = 0;
          k < std::min(counted_.exact.states.size(), counted_.tested.states.size()); ++k) {

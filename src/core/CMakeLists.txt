@@ -1,1 +1,1 @@
-kickdrift_library(core SOURCES cores.cpp integrate.cpp nearest.cpp quad.cpp)
+kickdrift_library(core SOURCES cores.cpp integrate.cpp jacobi.cpp nearest.cpp quad.cpp)

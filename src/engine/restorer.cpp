@@ -2,9 +2,28 @@
 
 #include <fmt/core.h>
 
+#include <charconv>
+
 #include "engine/destination.hpp"
 
 namespace kickdrift {
+namespace {
+
+/// Whether the names are equal, but for an earlier version in `saved`; see
+/// `Backend::record_format`.
+bool can_restore(const std::string& own, const std::string& saved) {
+  const std::size_t start = own.find('-') + 1;
+  int version = 0;
+  const char* rest = std::from_chars(own.data() + start, own.data() + own.size(), version).ptr;
+  while (--version > 0) {
+    if (saved == fmt::format("{}{}{}", own.substr(0, start), version, rest)) {
+      return true;
+    }
+  }
+  return saved == own;
+}
+
+}  // namespace
 
 std::uint32_t snapshot_checksum_in(const ResultWriter& writer, const Piece& piece) {
   if (piece.snapshots_taken == 0) {
@@ -91,7 +110,7 @@ void Restorer::check_belongs(const Piece& piece, Rows rows) const {
 }
 
 std::string Restorer::mismatch(const Piece& piece) const {
-  if (piece.record_format != identity_.record_format) {
+  if (!can_restore(identity_.record_format, piece.record_format)) {
     return fmt::format(
         "the checkpoint holds records of the kind '{}', and this back end needs '{}'",
         piece.record_format, identity_.record_format);

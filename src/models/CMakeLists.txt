@@ -1,1 +1,1 @@
-kickdrift_library(models SOURCES limits.cpp models.cpp PUBLIC kickdrift_core)
+kickdrift_library(models SOURCES limits.cpp models.cpp problem_rules.cpp PUBLIC kickdrift_core)

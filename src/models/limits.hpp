@@ -1,6 +1,6 @@
 #pragma once
 
-// What no back end can do with a model.
+// Small facts that the rules of run files and back ends share.
 
 #include <array>
 #include <string>
@@ -24,8 +24,5 @@ void require(bool condition, const std::string& message);
 
 /// Whether the scheme needs nothing but the flows of two parts.
 bool is_plain(const Scheme& scheme);
-
-/// Throws InputError. Not for gravity.
-void check_model(const Problem& problem, const Members& members);
 
 }  // namespace kickdrift

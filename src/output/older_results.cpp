@@ -27,8 +27,7 @@ void flag_energy_errors(const Block& errors, Block& block) {
 }  // namespace
 
 bool is_from_another_version(const ResultReader& reader) {
-  return reader.header().version != version() ||
-         reader.counterpart({"suspect", Shape::member, ValueType::int8}) == nullptr;
+  return reader.header().version != version();
 }
 
 std::vector<std::string> lacking_columns(const ResultReader& reader, const Layout& layout) {

@@ -8,7 +8,7 @@
 
 #include "core/cores.hpp"
 #include "kickdrift/error.hpp"
-#include "reference/limits.hpp"
+#include "models/problem_rules.hpp"
 #include "reference/member.hpp"
 #include "reference/record.hpp"
 
@@ -76,7 +76,8 @@ class Run final : public Integration {
   Outcomes finish() override {
     const std::size_t bodies = members_.size() * problem_.bodies;
     Outcomes result{std::vector<Outcome>(members_.size()), unknown_states(),
-                    std::vector<Status>(bodies), std::vector<double>(bodies)};
+                    std::vector<Status>(bodies), std::vector<double>(bodies),
+                    std::vector<std::int8_t>(bodies)};
     const auto reported = [&](Status status, Real time) {
       return status == Status::finished ? problem_.t_end.hi : static_cast<double>(time);
     };
@@ -89,6 +90,7 @@ class Run final : public Integration {
         store(result.final_state.position, body, end.q);
         store(result.final_state.velocity, body, end.v);
         result.body_status[body] = end.status;
+        result.body_suspect[body] = copy.suspect_body(body - i * problem_.bodies);
         result.body_final_time[body] = reported(end.status, end.time);
         ++body;
       }
@@ -118,14 +120,16 @@ class Run final : public Integration {
 
   void restore(std::span<const double> records) override {
     const std::size_t expected = save().size();
-    if (records.size() != expected) {
+    // Version 1 lacked each member's last number, which is three doubles.
+    const bool is_first_version = records.size() + 3 * members_.size() == expected;
+    if (records.size() != expected && !is_first_version) {
       throw InputError(fmt::format(
           "the saved state has {} numbers where these members need {}; it is from another run",
           records.size(), expected));
     }
     Record<Real> record(records);
     for (Member<Real>& member : members_) {
-      member.exchange(record);
+      member.exchange(record, is_first_version);
     }
   }
 
@@ -161,12 +165,12 @@ class ReferenceBackend final : public Backend {
   }
 
   std::string record_format() const override {
-    return fmt::format("reference-1-{}",
+    return fmt::format("reference-2-{}",
                        quadruple_ ? 113 : std::numeric_limits<long double>::digits);
   }
 
   void check(const Problem& problem, const Members& sample) const override {
-    check_limits(problem, sample);
+    check_input(problem, sample, true);
     // `start` lets this pass: one such member in a sweep ends as non_finite, and the rest go on.
     if (problem.split == Split::kepler && sample.count > 0 && sample.mass[0].hi == 0) {
       throw InputError(
@@ -180,7 +184,7 @@ class ReferenceBackend final : public Backend {
   }
 
   std::unique_ptr<Integration> start(const Problem& problem, const Members& members) override {
-    check_limits(problem, members);
+    check_input(problem, members, true);
     if (quadruple_ || problem.precision == Precision::double_double) {
       return std::make_unique<Run<Quad>>(problem, members, threads_, noise_);
     }

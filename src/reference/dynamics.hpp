@@ -13,6 +13,7 @@ struct Phase {
   Real t = 0;
   Real binding = 0;        ///< B of the regularized split.
   std::vector<bool> live;  ///< False for a massless body that has stopped.
+  Real drift_rate = 0;     ///< T + B, within a step.
 };
 
 /// sum += factor (to - from)
@@ -32,6 +33,7 @@ struct Invariants {
   Real energy_scale = 0;  ///< Stands in for an energy of zero.
   Vec<Real> angular_momentum;
   Real angular_momentum_scale = 0;
+  Real bulk_energy = 0;  ///< Of the motion of the centre of mass.
 };
 
 /// An adaptive step passes if its error is within `relative` of each quantity's own size, plus
@@ -67,6 +69,8 @@ class Dynamics {
 
   /// Sets what `phase` holds besides the bodies, and returns the step size per unit of time.
   virtual Real prepare(Phase<Real>& /*phase*/) const { return 1; }
+
+  virtual void begin_step(Phase<Real>& /*phase*/) const {}
 
   /// Takes a massless body out of the run.
   virtual void retire(Phase<Real>& phase, std::size_t body) const { phase.live[body] = false; }

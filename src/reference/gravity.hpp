@@ -49,9 +49,13 @@ struct Bodies {
 
   /// Of body j on body i.
   Attraction<Real> attraction(const Field<Real>& q, std::size_t i, std::size_t j) const {
+    return attraction(q[j] - q[i], i, j);
+  }
+
+  Attraction<Real> attraction(const Vec<Real>& r, std::size_t i, std::size_t j) const {
     const bool relativistic = light_speed != 0 && (i == 0 || j == 0);
-    return Attraction<Real>(q[j] - q[i], softening,
-                            relativistic ? 3 * g * mass[0] / (light_speed * light_speed) : 0);
+    return Attraction<Real>(
+        r, softening, relativistic ? 3 * g * (mass[i] + mass[j]) / (light_speed * light_speed) : 0);
   }
 };
 
@@ -77,6 +81,7 @@ class Gravity : public Dynamics<Real> {
     Invariants<Real> sum;
     Real total_mass = 0;
     Real moment = 0;
+    Vec<Real> momentum;
     for (const std::size_t i : bodies_.massive) {
       const Real m = bodies_.mass[i];
       const Real kinetic = m * dot(phase.v[i], phase.v[i]) / 2;
@@ -90,9 +95,11 @@ class Gravity : public Dynamics<Real> {
       sum.energy_scale += kinetic + depth;
       sum.angular_momentum += m * cross(phase.q[i], phase.v[i]);
       total_mass += m;
+      momentum += m * phase.v[i];
       moment += m * norm(phase.q[i]);
     }
     if (total_mass > 0) {
+      sum.bulk_energy = dot(momentum, momentum) / (2 * total_mass);
       sum.angular_momentum_scale = moment * square_root(2 * sum.energy_scale / total_mass);
     }
     return sum;

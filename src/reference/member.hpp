@@ -4,6 +4,7 @@
 #include <memory>
 #include <optional>
 
+#include "models/problem_rules.hpp"
 #include "reference/noise.hpp"
 #include "reference/shadow.hpp"
 #include "reference/stops.hpp"
@@ -65,7 +66,7 @@ class Member {
     if (follows_shadow()) {
       shadow_.follow(*setup_, phase_, h);
     }
-    stop_pairs(from, h, h);
+    stop_within_step(from, h, h);
     stop_non_finite();
     stop_on_thresholds();
     return true;
@@ -81,7 +82,11 @@ class Member {
     copy.phase_ = landing.phase;
     copy.h_ = 0;  // The state is physical now, and a processor of size zero keeps it so.
     copy.steps_ += landing.h != 0 ? 1 : 0;
-    copy.stop_pairs(phase_, landing.h, h_);
+    copy.stop_within_step(phase_, landing.h, h_);
+    if (!setup_->steady() &&
+        !(magnitude(landing.miss) <= 1e-6 * magnitude(time - phase_.t) + setup_->slack(time))) {
+      copy.end_member({Status::non_finite}, phase_);
+    }
     copy.stop_non_finite();
     copy.end_member({Status::finished}, copy.phase_);
     return copy;
@@ -105,17 +110,31 @@ class Member {
             setup_->angular_momentum_error(now),
             shadow_.megno(),
             shadow_.lyapunov(),
-            follows_pairs() ? least_ : 0};
+            follows_pairs() ? least_ : 0,
+            cause_.status != Status::non_finite && setup_->is_suspect(phase_) ? suspect::energy
+                                                                              : std::int8_t{0}};
+  }
+
+  std::int8_t suspect_body(std::size_t i) const {
+    const End& end = ends_[i];
+    return end.status != Status::non_finite && setup_->is_suspect(i, end.q, end.v, end.time)
+               ? suspect::energy
+               : 0;
   }
 
   /// Hands `record` every variable that a step can change, to store or to replace.
   template <class Record>
-  void exchange(Record& record) {
+  void exchange(Record& record, bool is_first_version = false) {
     record(phase_, h_, steps_, least_, cause_.status, cause_.body, cause_.partner);
     record(shadow_.phase, shadow_.elapsed, shadow_.log_growth, shadow_.weighted_growth,
            shadow_.megno_integral);
     for (End& end : ends_) {
       record(end.status, end.time, end.q, end.v);
+    }
+    if (is_first_version) {
+      shadow_.guess_moment();
+    } else {
+      record(shadow_.megno_moment);
     }
   }
 
@@ -128,14 +147,13 @@ class Member {
   struct Landing {
     Phase<Real> phase;
     Real h;
+    Real miss = 0;  ///< By which a regularized step failed to reach the time.
   };
 
   bool follows_shadow() const { return setup_->problem.megno || setup_->problem.stops.megno > 0; }
 
   bool follows_pairs() const {
-    const Stops& stops = setup_->problem.stops;
-    return setup_->problem.least_separation || stops.collision || stops.encounter > 0 ||
-           stops.encounter_hill > 0;
+    return setup_->problem.least_separation || has_pair_stop(setup_->problem.stops);
   }
 
   Phase<Real> physical() const {
@@ -194,42 +212,27 @@ class Member {
       landing = {
           stepper.postprocess(stepper.step(stepper.preprocess(landing.phase, rest), rest), rest),
           rest};
+      landing.miss = landing.phase.t - time;
     }
     landing.phase.t = time;
     return landing;
   }
 
-  /// The size of the regularized step that ends at `time`, by the Illinois method.
+  /// The size of the regularized step that ends at `time`.
   Real size_to_reach(const Phase<Real>& from, Real h, Real time) const {
     const Real close = 4 * epsilon<Real> * (magnitude(time) + magnitude(from.t));
-    Real other = 0;
-    Real other_miss = from.t - time;
-    Real miss = setup_->stepper.step(from, h).t - time;
-    for (int i = 0; i < 100 && magnitude(miss) > close && miss != other_miss; ++i) {
-      const Real next = h - miss * (h - other) / (miss - other_miss);
-      const Real next_miss = setup_->stepper.step(from, next).t - time;
-      if (next_miss * miss < 0) {
-        other = h;
-        other_miss = miss;
-      } else {
-        other_miss /= 2;
-      }
-      h = next;
-      miss = next_miss;
-    }
-    return h;
+    return find_root([&](Real size) { return setup_->stepper.step(from, size).t - time; }, Real(0),
+                     h, close);
   }
 
   /// Looks between `from` and the present, `taken` apart; `whole` is the size of a whole step.
-  void stop_pairs(const Phase<Real>& from, Real taken, Real whole) {
-    if (!follows_pairs()) {
+  void stop_within_step(const Phase<Real>& from, Real taken, Real whole) {
+    if (taken == 0) {
       return;
     }
-    for (const auto& event : PairSearch<Real>(*setup_, from, phase_, taken).events(least_)) {
-      if (!ended() && phase_.live[event.cause.body]) {
-        least_ = std::min(least_, event.separation);
-        stop(event.cause, land(from, whole, event.time).phase);
-      }
+    for (const auto& event :
+         StepSearch<Real>(*setup_, from, phase_, taken, whole).events(follows_pairs(), least_)) {
+      stop(event.cause, event.state);
     }
   }
 
@@ -242,48 +245,21 @@ class Member {
         end_member({Status::non_finite}, phase_);
       }
     }
-    stop_each_massless(Status::non_finite, lost);
+    for (std::size_t i = 0; i < ends_.size() && !ended(); ++i) {
+      if (lost(i)) {
+        stop({Status::non_finite, static_cast<int>(i)}, physical());
+      }
+    }
   }
 
   void stop_on_thresholds() {
     const Stops& stops = setup_->problem.stops;
-    if (stops.escape > 0 && !ended()) {
-      stop_escapes();
-    }
     if (stops.energy_error > 0 && !ended() &&
         setup_->energy_error(setup_->dynamics->invariants(physical())) > stops.energy_error) {
       end_member({Status::energy_error}, physical());
     }
     if (stops.megno > 0 && !ended() && shadow_.megno() > stops.megno) {
       end_member({Status::megno}, physical());
-    }
-  }
-
-  void stop_escapes() {
-    const auto escaped = [&](std::size_t i) { return has_escaped(*setup_, phase_, i); };
-    stop_each_massless(Status::escape, escaped);
-    int lightest = -1;
-    for (std::size_t i = 0; i < ends_.size() && !ended(); ++i) {
-      if (!setup_->is_massless(i) && escaped(i) &&
-          (lightest < 0 || setup_->bodies.mass[i] <= setup_->bodies.mass[lightest])) {
-        lightest = static_cast<int>(i);
-      }
-    }
-    if (lightest >= 0) {
-      end_member({Status::escape, lightest}, physical());
-    }
-  }
-
-  template <class Condition>
-  void stop_each_massless(Status status, Condition holds) {
-    std::optional<Phase<Real>> state;
-    for (std::size_t i = 0; i < ends_.size() && !ended(); ++i) {
-      if (setup_->is_massless(i) && phase_.live[i] && holds(i)) {
-        if (!state) {
-          state = physical();
-        }
-        stop({status, static_cast<int>(i)}, *state);
-      }
     }
   }
 

@@ -2,6 +2,9 @@
 
 #include <memory>
 
+#include "core/conservation.hpp"
+#include "core/jacobi.hpp"
+#include "kickdrift/error.hpp"
 #include "kickdrift/model.hpp"
 #include "reference/sector_bend.hpp"
 #include "reference/splits.hpp"
@@ -55,6 +58,40 @@ class Setup {
                     norm(initial_.angular_momentum), initial_.angular_momentum_scale);
   }
 
+  /// Whether the massive bodies, or a model's one, have lost their energy.
+  bool is_suspect(Phase<Real> end) const {
+    const Invariants<Real> now = dynamics->invariants(end);
+    if (problem.model == "gravity" && bodies.massive.size() < 2) {
+      return false;
+    }
+    if (problem.model != "gravity" && find_model(problem.model).code != nullptr) {
+      end.t = start.t + odd_share * (end.t - start.t);
+      if (dynamics->invariants(end).energy != now.energy) {
+        return false;  // A user's model that depends on time keeps none.
+      }
+    }
+    return is_energy_suspect(initial_.energy - initial_.bulk_energy, now.energy - now.bulk_energy,
+                             initial_.energy_scale - initial_.bulk_energy);
+  }
+
+  /// The same for a massless body, which keeps its energy only about a single mass.
+  bool is_suspect(std::size_t i, const Vec<Real>& q, const Vec<Real>& v, Real t) const {
+    if (!is_massless(i) || bodies.massive.size() != 1) {
+      return false;
+    }
+    const std::size_t j = bodies.massive[0];
+    const auto kinetic = [&](const Vec<Real>& u) {
+      return dot(u - start.v[j], u - start.v[j]) / 2;
+    };
+    const auto depth = [&](const Vec<Real>& r) {
+      return bodies.g * bodies.mass[j] * bodies.attraction(r, i, j).depth();
+    };
+    const Real first_depth = depth(start.q[i] - start.q[j]);
+    return is_energy_suspect(kinetic(start.v[i]) - first_depth,
+                             kinetic(v) - depth(q - start.q[j] - (t - start.t) * start.v[j]),
+                             kinetic(start.v[i]) + first_depth);
+  }
+
   const Problem& problem;
   Bodies<Real> bodies;
   std::unique_ptr<Dynamics<Real>> dynamics;
@@ -66,9 +103,9 @@ class Setup {
 
  private:
   double relative(Real change, Real size, Real scale) const {
-    const double unit = problem.precision == Precision::single ? 0x1p-23 : 0x1p-52;
-    return change == 0 ? 0
-                       : static_cast<double>(change / (size > 16 * unit * scale ? size : scale));
+    return change == 0
+               ? 0
+               : static_cast<double>(change / error_reference(size, scale, problem.precision));
   }
 
   Real read(Wide x) const {
@@ -98,7 +135,7 @@ class Setup {
       return make_model(members, member);
     }
     if (problem.split == Split::kepler) {
-      return owned(KeplerSplit<Real>(bodies));
+      return owned(KeplerSplit<Real>(bodies, inner_counts(problem, members, member)));
     }
     return problem.split == Split::regularized ? owned(RegularizedSplit<Real>(bodies))
                                                : owned(Gravity<Real>(bodies));
@@ -128,8 +165,11 @@ class Setup {
     if (name == "restricted-three-body") {
       return owned(RestrictedThreeBody<Real>(value(0), bodies.softening));
     }
-    const auto form = static_cast<BendForm>(static_cast<int>(value(4)));
-    return owned(SectorBend<Real>({value(0), value(1), value(2), value(3), form}));
+    if (name == "sector-bend") {
+      const auto form = static_cast<BendForm>(static_cast<int>(value(4)));
+      return owned(SectorBend<Real>({value(0), value(1), value(2), value(3), form}));
+    }
+    throw InputError("the reference back end lacks the model '" + name + "'; use --backend cpu");
   }
 
   template <class Derived>

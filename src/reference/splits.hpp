@@ -12,9 +12,17 @@ namespace kickdrift::reference {
 template <class Real>
 class KeplerSplit : public Gravity<Real> {
  public:
-  explicit KeplerSplit(const Bodies<Real>& bodies)
-      : Gravity<Real>(bodies), inner_mass_(bodies.mass.size()) {
-    std::partial_sum(bodies.mass.begin(), bodies.mass.end(), inner_mass_.begin());
+  /// Body i orbits the first `inner[i]` massive bodies.
+  KeplerSplit(const Bodies<Real>& bodies, const std::vector<int>& inner)
+      : Gravity<Real>(bodies), order_(inner.size()), inner_mass_(inner.size()) {
+    std::iota(order_.begin(), order_.end(), 0);
+    std::ranges::stable_sort(
+        order_, {}, [&](std::size_t i) { return std::pair(inner[i], bodies.mass[i] != 0); });
+    Real sum = 0;
+    for (const std::size_t i : order_) {
+      inner_mass_[i] = sum += bodies.mass[i];
+    }
+    order_.erase(order_.begin());
   }
 
   void drift(Phase<Real>& phase, Real h) const override {
@@ -53,7 +61,7 @@ class KeplerSplit : public Gravity<Real> {
 
   /// Entry 0 is the centre of mass; entry i is body i less the centre of those before it.
   Field<Real> to_jacobi(Field<Real> x) const {
-    for (std::size_t i = 1; i < x.size(); ++i) {
+    for (const std::size_t i : order_) {
       x[i] -= x[0];
       if (share(i) != 0) {
         x[0] += share(i) * x[i];
@@ -63,7 +71,8 @@ class KeplerSplit : public Gravity<Real> {
   }
 
   Field<Real> from_jacobi(Field<Real> x) const {
-    for (std::size_t i = x.size() - 1; i > 0; --i) {
+    for (std::size_t place = order_.size(); place-- > 0;) {
+      const std::size_t i = order_[place];
       if (share(i) != 0) {
         x[0] -= share(i) * x[i];
       }
@@ -79,7 +88,8 @@ class KeplerSplit : public Gravity<Real> {
     return sum;
   }
 
-  std::vector<Real> inner_mass_;  ///< Of body i and all before it.
+  std::vector<std::size_t> order_;  ///< Of all but the first body, from the inside out.
+  std::vector<Real> inner_mass_;    ///< Of body i and all before it.
 };
 
 /// The logarithmic Hamiltonian ln(T + B) - ln U of Mikkola & Tanikawa (1999) and Preto & Tremaine
@@ -100,21 +110,33 @@ class RegularizedSplit : public Gravity<Real> {
     }
   }
 
+  /// Kicks then add to T + B, which in a fast flyby is far smaller than either term.
+  void begin_step(Phase<Real>& phase) const override {
+    phase.drift_rate = kinetic(phase) + phase.binding;
+  }
+
   void drift(Phase<Real>& phase, Real h) const override {
-    Gravity<Real>::drift(phase, h / (kinetic(phase) + phase.binding));
+    Gravity<Real>::drift(phase, h / phase.drift_rate);
   }
 
   void kick(Phase<Real>& phase, Real h) const override {
     const Real dt = h / depth(phase);
     const Field<Real> before = phase.v;
-    Gravity<Real>::kick(phase, dt);
+    const Field<Real> a = this->acceleration(phase.q, phase.t);
+    add_scaled(phase.v, dt, a);
+    for (std::size_t i = 0; i < a.size(); ++i) {
+      phase.drift_rate +=
+          phase.live[i] ? weight_[i] * dt * dot(a[i], before[i] + phase.v[i]) / 2 : 0;
+    }
     // The massive bodies miss the work of the nominal reaction, so T - U falls by that much, and
     // B = U - T must rise by it for drifts and kicks to keep the same clock.
     this->bodies().for_each_pair([&](std::size_t i, std::size_t j) {
       if (this->bodies().mass[i] == 0 && phase.live[i]) {
         const Vec<Real> reaction =
             -strength(i, j) * this->bodies().attraction(phase.q, i, j).pull();
-        phase.binding += dt * dot(reaction, before[j] + phase.v[j]) / 2;
+        const Real work = dt * dot(reaction, before[j] + phase.v[j]) / 2;
+        phase.binding += work;
+        phase.drift_rate += work;
       }
     });
   }

@@ -12,11 +12,12 @@ class Stepper {
       : scheme_(&scheme), dynamics_(&dynamics) {}
 
   /// With `embedded`, also gives the result of lower order.
-  Phase<Real> step(const Phase<Real>& from, Real h, Phase<Real>* embedded = nullptr) const {
+  Phase<Real> step(Phase<Real> from, Real h, Phase<Real>* embedded = nullptr) const {
+    dynamics_->begin_step(from);
     if (scheme_->tableau) {
       return tableau_step(*scheme_->tableau, from, h, embedded);
     }
-    return scheme_->terms.empty() ? apply(scheme_->stages, from, h)
+    return scheme_->terms.empty() ? apply(scheme_->stages, std::move(from), h)
                                   : product_step(from, h, embedded);
   }
 

@@ -2,7 +2,7 @@ find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
 kickdrift_library(sweep
   SOURCES body_checks.cpp definition.cpp elements.cpp generator.cpp massless.cpp orbit.cpp
-          plummer.cpp problem_rules.cpp random.cpp slot_values.cpp two_body.cpp
+          plummer.cpp random.cpp slot_values.cpp two_body.cpp
           angle_check.cpp hierarchy.cpp order_check.cpp placement_check.cpp probe.cpp
           result_seed.cpp source_physics.cpp state_seed.cpp step_check.cpp stop_check.cpp
           warnings.cpp

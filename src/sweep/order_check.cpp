@@ -20,6 +20,7 @@ class OrderCheck : public MemberCheck {
       examine_center(system, member);
     }
     if (about_order_.empty() && problem().split == Split::kepler) {
+      examine_grazers(system);
       examine_order(system);
     }
     if (about_gr_.empty() && problem().light_speed.hi > 0) {
@@ -65,15 +66,18 @@ class OrderCheck : public MemberCheck {
 
   void examine_order(const Hierarchy& system) {
     std::map<std::size_t, double> axes;
+    std::map<std::size_t, double> pericentres;
     system.for_each_orbit([&](const Orbit& orbit) {
       if (orbit.body.mass > 0 && orbit.host.first == 0 && orbit.body.first > 0 && orbit.a() > 0) {
         axes[orbit.body.first] = orbit.a();
+        pericentres[orbit.body.first] = orbit.pericentre();
       }
     });
     const auto inner = std::ranges::adjacent_find(axes, [&](const auto& one, const auto& next) {
       // Bodies that share an orbit may come in either order, as may those of a drawn ring.
       const bool together = &definition().rule_of(one.first) == &definition().rule_of(next.first);
-      return next.second * (together ? 3 : 1.05) < one.second;
+      const bool dips_inside = pericentres[one.first] < pericentres[next.first] / 2;
+      return !dips_inside && next.second * (together ? 3 : 1.05) < one.second;
     });
     if (inner != axes.end()) {
       const auto& [body, a] = *std::next(inner);
@@ -82,6 +86,28 @@ class OrderCheck : public MemberCheck {
           "bodies listed from the inside out",
           name(body), a, name(inner->first), inner->second);
     }
+  }
+
+  /// A massless body that passes so near is given its own place by `inner_counts`.
+  void examine_grazers(const Hierarchy& system) {
+    const Group first = system.single(0);
+    system.for_each_orbit([&](const Orbit& orbit) {
+      const std::size_t body = orbit.body.first;
+      if (orbit.body.mass == 0 || orbit.body.count > 1 || orbit.host.heaviest != 0 || body < 2) {
+        return;
+      }
+      const Group inner = system.before(body);
+      const double offset = distance_between(inner, first);
+      const double q = system.between(orbit.body, first).pericentre();
+      // The planets that shift the centre lie outside the pericentre, unlike a binary's stars.
+      if (offset > q / 20 && offset * inner.mass > 2 * q * (inner.mass - first.mass)) {
+        about_order_ = definition().place_of(body).say(
+            "{0} passes {1:.3g} from {2}, but the kepler split makes it orbit a centre of mass "
+            "{3:.3g} from there; "
+            "list {0} right after {2}, or give it no mass",
+            name(body), q, name(0), offset);
+      }
+    });
   }
 
   void examine_gr(const Hierarchy& system, std::uint64_t member) {

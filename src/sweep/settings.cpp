@@ -5,7 +5,7 @@
 #include "input/limits.hpp"
 #include "kickdrift/model.hpp"
 #include "models/limits.hpp"
-#include "sweep/problem_rules.hpp"
+#include "models/problem_rules.hpp"
 #include "sweep/run_file.hpp"
 
 namespace kickdrift {

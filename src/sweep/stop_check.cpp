@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "sweep/problem_rules.hpp"
+#include "models/problem_rules.hpp"
 #include "sweep/warnings.hpp"
 
 namespace kickdrift {

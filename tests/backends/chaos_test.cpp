@@ -18,7 +18,15 @@ Case two_planets(double outer, double t_end) {
 TEST_P(Chaos, MegnoTendsToTwoOnARegularOrbit) {
   const Outcome outcome = outcome_of(two_planets(2.3, 5000));
   EXPECT_NEAR(outcome.megno, 2, 0.05);  // It approaches 2 as ln(t) / t.
-  EXPECT_LT(outcome.lyapunov, 3e-3);    // Linear growth gives about ln(t) / t.
+  // The growth itself, ln(t) / t, would be 2e-3. A fit is left with Y's first rise, as 1 / t^2.
+  EXPECT_LT(std::abs(outcome.lyapunov), 5e-5);
+}
+
+TEST_P(Chaos, TheLyapunovExponentIsThatOfAnUnstableEquilibrium) {
+  // Henon and Heiles's saddle at y = 1 has y'' = (y - 1), and so the exponent 1.
+  Case c = with_scheme(cases::model("henon-heiles", "0 1 0 0 0 0", {}, 200, 0.1), "kahan-li-6");
+  c.problem.megno = true;
+  EXPECT_NEAR(outcome_of(c).lyapunov, 1, 1e-2);  // A delay t0 of a few adds 12 (t0 / t)^2.
 }
 
 TEST_P(Chaos, MegnoStaysFiniteAndLeavesTheOrbitAlone) {

@@ -50,7 +50,7 @@ TEST_P(Landing, WithNoMassiveBodyEscapeIsFromTheOrigin) {
     integrate = {dt = 0.25, t_end = 5}
     stop = {escape = 2.9})"));
   EXPECT_EQ(outcome.status, Status::escape);
-  EXPECT_EQ(outcome.final_time, 2);
+  EXPECT_NEAR(outcome.final_time, 1.9, 1e-11);  // The search ends within 1e-12 of the limit.
 }
 
 INSTANTIATE_ON(Landing, every_backend);

@@ -109,7 +109,7 @@ TEST_P(Stops, TheLighterBodyIsTheOneThatEscapes) {
     const Outcome outcome = outcome_of(c);
     EXPECT_EQ(outcome.status, Status::escape);
     EXPECT_EQ(outcome.stop_body, 0);
-    EXPECT_EQ(outcome.final_time, 4.25);  // The first step past t = 4.1.
+    EXPECT_NEAR(outcome.final_time, 4.1, 1e-7);  // Gravity delays a straight line by 1e-8.
   }
 }
 
@@ -122,10 +122,11 @@ TEST_P(Stops, MasslessBodiesStopAloneAndTheLastEndsTheMember) {
     c.problem.stops.escape = std::sqrt(17);
     const auto [snapshots, result] = run_with_snapshots(c, 21);
     EXPECT_EQ(result.body_status, std::vector(5, Status::escape));
-    // Straight lines reach the limit at t = 2 and 4, and a stop is seen within two steps.
-    EXPECT_NEAR(result.body_final_time[1], 2.01, 0.02);
+    // Straight lines reach the limit at t = 2 and 4; gravity and the moving centre change that by
+    // 1e-5.
+    EXPECT_NEAR(result.body_final_time[1], 2, 1e-4);
     EXPECT_NEAR(result.final_state.position[4].hi, 2 * result.body_final_time[1], 1e-4);
-    EXPECT_NEAR(result.members[0].final_time, 4.01, 0.03);
+    EXPECT_NEAR(result.members[0].final_time, 4, 1e-4);
     EXPECT_EQ(result.members[0].final_time, result.body_final_time[3]);
     EXPECT_TRUE(std::isnan(snapshots[3].position[3].hi));
     EXPECT_NEAR(snapshots[3].position[9].hi, 3, 1e-4);

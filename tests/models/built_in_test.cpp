@@ -43,20 +43,20 @@ TEST(BuiltIn, FollowATangentThatGrowsAsTheOrbitsPart) {
     c.problem.megno = true;
     c.problem.scheme = find_scheme(find_model(c.problem.model).flows > 0 ? "FR" : "chin-4c");
     c.problem.t_end = 2.5 + 4 * 0.21875;
-    const Outcomes found = run_on("cpu", c);
+    const auto backend = make_backend("cpu");
+    const auto found = backend->start(c.problem, c.members);
+    const std::vector<double> first = found->save();
+    found->advance(c.problem.t_end, {});
     c.problem.megno = false;
     const States plain = run_on("cpu", c).final_state;
-    EXPECT_EQ(state_error(found.final_state, plain), 0) << c.problem.model;
+    EXPECT_EQ(state_error(found->finish().final_state, plain), 0) << c.problem.model;
 
-    // The kernels' first tangent, whose components go q and v in turn along each axis.
+    // In saved state, the growth's logarithm is number 14, and each axis's tangents follow 22.
     Case nudged = c;
     constexpr double nudge = 1e-8;
-    double start = 0;
-    for (int n = 1; n <= 6; ++n) {
-      const double part = std::fmod(n * n * (std::numbers::phi - 1), 1.0) - 0.5;
-      Wide& x = (n % 2 == 1 ? nudged.members.position : nudged.members.velocity)[(n - 1) / 2];
-      x = to_wide(widen(x) + nudge * part);
-      start = std::hypot(start, nudge * part);
+    for (int n = 0; n < 6; ++n) {
+      Wide& x = (n % 2 == 0 ? nudged.members.position : nudged.members.velocity)[n / 2];
+      x = to_wide(widen(x) + nudge * first[22 + 6 * (n / 2) + n % 2]);
     }
     const papers::State a = papers::state_of(plain);
     const papers::State b = papers::state_of(run_on("cpu", nudged).final_state);
@@ -65,7 +65,7 @@ TEST(BuiltIn, FollowATangentThatGrowsAsTheOrbitsPart) {
       end = std::hypot(end, static_cast<double>(a[i] - b[i]));
     }
     // The difference errs by the nudge, and by rounding over the nudge.
-    EXPECT_NEAR(found.members[0].lyapunov * 0.875, std::log(end / start), 1e-6) << c.problem.model;
+    EXPECT_NEAR(found->save()[14], std::log(end / nudge), 1e-6) << c.problem.model;
   }
 }
 
@@ -107,14 +107,16 @@ TEST(BuiltIn, StopWhereTheReferenceDoes) {
                                   {lost, Status::non_finite}}) {
     const Outcome found = run_on("cpu", c).members[0];
     EXPECT_EQ(found.status, status);
-    EXPECT_EQ(found.final_time, run_on("reference", c).members[0].final_time) << name_of(status);
+    // An escape is found to 1e-12 of its limit.
+    EXPECT_NEAR(found.final_time, run_on("reference", c).members[0].final_time, 1e-11)
+        << name_of(status);
   }
 }
 
 TEST(BuiltIn, RefuseWhatTheyCannotDo) {
   Case c = papers::sector_bend(0);
   EXPECT_REFUSED(run_on("cpu", with_scheme(c, "chin-4c")), "quadratic in the momenta");
-  EXPECT_REFUSED(run_on("cpu", with_scheme(c, "2B", Split::kepler)), "needs split");
+  EXPECT_REFUSED(run_on("cpu", with_scheme(c, "2B", Split::kepler)), "only the kinetic split");
   Case adaptive = with_scheme(c, "multi-product-8");
   adaptive.problem.tolerance = 1e-9;
   EXPECT_REFUSED(run_on("cpu", adaptive), "cannot adapt");

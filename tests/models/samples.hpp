@@ -50,7 +50,7 @@ inline void expect_the_same_bits(const std::string& backend, const Case& one,
                                  const std::vector<Precision>& precisions) {
   for (Case c : under_each_stepper(fanned_out(one))) {
     SCOPED_TRACE(c.problem.model + " under " + c.problem.scheme.name);
-    c.problem.stops.energy_error = 1e-3;
+    c.problem.stops.energy_error = c.problem.scheme.pre_stages.empty() ? 1e-3 : 0;
     for (const Precision precision : precisions) {
       c.problem.precision = precision;
       EXPECT_TRUE(same_bits(run_on(backend, c), run_on("cpu", c))) << static_cast<int>(precision);

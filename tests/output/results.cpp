@@ -43,7 +43,7 @@ void append(std::vector<double>& all, const Block& block) {
 
 const std::string triples = R"(
 [system]
-softening = 0.05
+softening = 0.1
 center = true
 
 [parameters]

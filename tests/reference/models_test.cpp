@@ -61,8 +61,8 @@ TEST(SectorBend, BothExpandedSplitsSolveOneHamiltonian) {
 
 TEST(Models, RefuseWhatTheyCannotDo) {
   EXPECT_REFUSED(run(bend(0, "chin-4c", 1)), "quadratic in the momenta");
-  EXPECT_REFUSED(run(with(bend(0, "2B", 1), "2B", Split::kepler, 1)), "needs split");
-  EXPECT_REFUSED(run(with(four_bodies(), "chin-4c", Split::regularized, 1)), "plain drifts");
+  EXPECT_REFUSED(run(with(bend(0, "2B", 1), "2B", Split::kepler, 1)), "only the kinetic split");
+  EXPECT_REFUSED(run(with(four_bodies(), "chin-4c", Split::regularized, 1)), "no gradient");
   EXPECT_REFUSED(run(with(four_bodies(), "nystrom-4", Split::kepler, 1)), "drifts and kicks");
   Case c = four_bodies();
   c.problem.tolerance = 1e-9;

@@ -56,7 +56,9 @@ TEST(Stops, EscapeIgnoresTheMotionOfTheWhole) {
   const Outcome outcome = run(c).members[0];
   EXPECT_EQ(outcome.status, Status::escape);
   EXPECT_EQ(outcome.stop_body, 1);
-  EXPECT_EQ(outcome.final_time, 0.125 * static_cast<double>(outcome.steps));
+  EXPECT_EQ(std::ceil(outcome.final_time / 0.125), outcome.steps);
+  const std::vector<Wide> q = run(c).final_state.position;
+  EXPECT_NEAR(std::hypot(q[3].hi - q[0].hi, q[4].hi - q[1].hi), 5, 1e-12);  // Rounded at 20.
 }
 
 TEST(Stops, MasslessBodiesStopAloneUntilTheLast) {

@@ -113,6 +113,20 @@ TEST(Warnings, OfRelativityThatMissesItsPair) {
   EXPECT_THAT(warnings_of("[[body]]\nm = 1e-4\n[[body]]\nm = 1\na = 1", gr), silent);
 }
 
+TEST(Warnings, OfAMassiveSungrazerListedAfterAPlanet) {
+  const auto in_kepler_split = [](const std::string& text) {
+    return sweep_of(text + "\n[integrate]\nsplit = 'kepler'\ndt = 1e-5\nt_end = 1\n")
+        .plan()
+        .warnings;
+  };
+  const std::string comet =
+      "[[body]]\nname = 'comet'\nq = 0.01\ne = 0.999\ntime_since_peri = -0.5\n";
+  EXPECT_THAT(in_kepler_split(giant + comet + "m = 1e-12"), is_only("list 'comet' right after"));
+  EXPECT_THAT(in_kepler_split(giant + comet), silent);
+  EXPECT_THAT(in_kepler_split(star + comet + "m = 1e-12\n[[body]]\nm = 1e-3\na = 5"), silent);
+  EXPECT_THAT(in_kepler_split(twins + "[[body]]\nm = 1e-3\na = 2\naround = 'inner'"), silent);
+}
+
 TEST(Warnings, OfAStopThatIsAlreadyMet) {
   EXPECT_THAT(warnings_of(giant, {"stop.escape=4"}), is_only("every member stops at the start"));
   EXPECT_THAT(warnings_of(giant, {"stop.encounter=6"}), is_only("lower stop.encounter"));

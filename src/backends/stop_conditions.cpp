@@ -1,0 +1,86 @@
+#include "backends/stop_conditions.hpp"
+
+#include "kernels/watch/encounter.hpp"
+#include "kernels/watch/escape.hpp"
+
+namespace kickdrift::backends {
+namespace {
+
+using Vector = Triple<long double>;
+
+kernels::Vec3<double> rounded(const Vector& a) {
+  return {static_cast<double>(a[0]), static_cast<double>(a[1]), static_cast<double>(a[2])};
+}
+
+/// The massive body that pulls hardest on `body`, or null.
+const Point<long double>* strongest_attractor(const System<long double>& system, int body) {
+  const Point<long double>* strongest = nullptr;
+  long double most = 0;
+  for (int j = 0; j < system.massive; ++j) {
+    const Vector r = system.bodies[j].q - system.bodies[body].q;
+    if (j != body && system.bodies[j].mu > most * dot(r, r)) {
+      strongest = &system.bodies[j];
+      most = strongest->mu / dot(r, r);
+    }
+  }
+  return strongest;
+}
+
+}  // namespace
+
+kernels::Phase<double> Condition::relative(const Moment& moment) const {
+  const Point<long double>& own = moment.system.bodies[body];
+  const Point<long double>& other = is_escape() ? moment.centre : moment.system.bodies[partner];
+  return {rounded(own.q - other.q), rounded(own.v - other.v)};
+}
+
+double Condition::gap(const Moment& moment) const {
+  const kernels::Vec3<double> r = relative(moment).q;
+  const double distance = std::sqrt(dot(r, r));
+  return is_escape() ? limit - distance : distance - limit;
+}
+
+double Condition::outward_rate(const Moment& moment, double direction) const {
+  const Point<long double>& own = moment.system.bodies[body];
+  const Vector r = own.q - moment.centre.q;
+  const auto rate_at = [&](const Vector& v) {
+    return direction * static_cast<double>(dot(r, v - moment.centre.v));
+  };
+  if (const Point<long double>* other = strongest_attractor(moment.system, body)) {
+    const long double distance = norm(other->q - own.q);
+    const Vector v = other->v - own.v;
+    const long double pair_mu = own.mu + other->mu;
+    if (2 * distance < norm(r) && dot(v, v) * distance < 2 * pair_mu) {
+      return std::min(rate_at(own.v), rate_at(own.v + other->mu / pair_mu * v));
+    }
+  }
+  return rate_at(own.v);
+}
+
+std::vector<Condition> conditions_of(const kernels::Program& program, const MemberRecord& member,
+                                     std::span<const BodyRecord> bodies) {
+  const auto extent = [](const BodyRecord& b) {
+    return kernels::Extent<double>{b.radius, b.hill_mass, b.hill_axis};
+  };
+  const auto is_candidate = [](const BodyRecord& b) { return b.candidate; };
+  // Two bodies leave each other at one moment, and rounding must not choose between them.
+  const bool any_massive = std::ranges::any_of(bodies.first(program.massive), is_candidate);
+  std::vector<Condition> conditions;
+  for (int i = 0; i < std::ssize(bodies); ++i) {
+    const BodyRecord& b = bodies[i];
+    for (int j = 0; program.watch.pairs && b.candidate && j < std::min(i, program.massive); ++j) {
+      const double limit = stop_distance(extent(b), extent(bodies[j]), program.watch.encounter);
+      const bool touch = limit <= b.radius + bodies[j].radius;
+      const double mu = member.softening2.hi == 0 ? b.mu.hi + bodies[j].mu.hi : 0;
+      conditions.push_back({touch ? Status::collision : Status::encounter, i, j, limit, mu});
+    }
+    if (program.watch.escape && std::isfinite(b.escape2) &&
+        (i < program.massive ? any_massive : b.candidate)) {
+      conditions.push_back({Status::escape, i, -1, std::sqrt(b.escape2),
+                            kernels::barycentric_mu(b.mu.hi, member.inverse_mu)});
+    }
+  }
+  return conditions;
+}
+
+}  // namespace kickdrift::backends

@@ -1,0 +1,267 @@
+#include "backends/stop_finder.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "backends/packing.hpp"
+
+namespace kickdrift::backends {
+namespace {
+
+/// Probes are made for about this many bodies at a time, which bounds their memory.
+constexpr std::size_t bodies_per_round = 16384;
+
+void rewind_body(BodyRecord& b) {
+  for (int k = 0; is_moving(b) && k < 3; ++k) {
+    b.q[k] = {b.previous.q[k].hi, b.previous.q[k].lo, 0};
+    b.v[k] = {b.previous.v[k].hi, b.previous.v[k].lo, 0};
+  }
+  b.least2 = is_moving(b) ? b.previous.least2 : b.least2;
+}
+
+Records gather(const Records& records, const std::vector<std::size_t>& members) {
+  Records some;
+  some.bodies.reserve(members.size() * records.bodies_of(0).size());
+  for (const std::size_t m : members) {
+    some.members.push_back(records.members[m]);
+    const auto bodies = records.bodies_of(m);
+    some.bodies.insert(some.bodies.end(), bodies.begin(), bodies.end());
+  }
+  return some;
+}
+
+}  // namespace
+
+void rewind(const DoubtfulStep& step, Records& records) {
+  MemberRecord& member = records.members[step.member];
+  const auto bodies = records.bodies_of(step.member);
+  std::ranges::for_each(bodies, rewind_body);
+  const MemberRecord after = std::exchange(member, step.before);
+  member.status = after.status;
+  member.stop_offset = after.stop_offset;
+  member.stop_body = after.stop_body;
+  member.stop_partner = after.stop_partner;
+}
+
+bool StopFinder::advance(const Routine& routine, Records& records, const Interrupt& interrupt) {
+  bool done = launcher_->advance(routine, records, interrupt);
+  std::vector<std::size_t> due = settle_whole_steps(routine.program, records);
+  while (done && !due.empty()) {
+    if (interrupt && interrupt()) {
+      return false;
+    }
+    Records some = gather(records, due);
+    done = launcher_->advance(routine, some, interrupt);
+    std::vector<std::size_t> still = settle_whole_steps(routine.program, some);
+    for (std::size_t i = 0; i < due.size(); ++i) {
+      records.members[due[i]] = some.members[i];
+      std::ranges::copy(some.bodies_of(i), records.bodies_of(due[i]).begin());
+    }
+    std::ranges::transform(still, still.begin(), [&](std::size_t i) { return due[i]; });
+    due = std::move(still);
+  }
+  return done;
+}
+
+/// Returns the members that had candidates and have further to go.
+std::vector<std::size_t> StopFinder::settle_whole_steps(const kernels::Program& program,
+                                                        Records& records) {
+  std::vector<DoubtfulStep> steps;
+  for (std::size_t m = 0; m < records.members.size(); ++m) {
+    MemberRecord& member = records.members[m];
+    if (!std::exchange(member.has_candidates, false)) {
+      continue;
+    }
+    DoubtfulStep& step = steps.emplace_back(DoubtfulStep{m, member});
+    step.before.steps -= 1;
+    step.before.clock = wide_sum(member.clock, -member.last_span);
+    step.from = program.before.lag != 0 ? -member.h.hi : 0;
+    step.to =
+        program.clocked ? member.last_span : (program.span - program.before.lag) * member.h.hi;
+  }
+  settle(program, steps, records);
+  std::vector<std::size_t> due;
+  for (const DoubtfulStep& step : steps) {
+    if (is_due(records.members[step.member])) {
+      due.push_back(step.member);
+    }
+  }
+  return due;
+}
+
+void StopFinder::settle(const kernels::Program& program, std::span<DoubtfulStep> steps,
+                        Records& records) {
+  while (!steps.empty()) {
+    std::vector<Probe> probes;
+    std::vector<std::size_t> first_probe = {0};
+    std::size_t count = 0;
+    for (std::size_t size = 0; count < steps.size() && size < bodies_per_round; ++count) {
+      DoubtfulStep& step = steps[count];
+      const auto bodies = records.bodies_of(step.member);
+      if (program.massive < std::ssize(bodies)) {
+        step.before.binding = kernels::infinity;  // Massless bodies change it, so find it again.
+      }
+      const auto massive = bodies.first(program.massive);
+      const bool any_massive = std::ranges::any_of(massive, &BodyRecord::candidate);
+      for (int b = -1; program.watch.follows_paths() && b < std::ssize(bodies); ++b) {
+        if (b < 0 ? any_massive : b >= program.massive && bodies[b].candidate) {
+          size += probes.emplace_back(make_probe(program, step, bodies, b)).bodies.size();
+        }
+      }
+      first_probe.push_back(probes.size());
+    }
+    std::vector<Probe*> of_massive;
+    std::vector<Probe*> of_massless;
+    for (Probe& probe : probes) {
+      (probe.body < 0 ? of_massive : of_massless).push_back(&probe);
+    }
+    search(program, of_massive);
+    search(program, of_massless);
+    fetch_last_states(program, of_massless);
+    for (std::size_t i = 0; i < count; ++i) {
+      apply(program, steps[i],
+            std::span(probes).subspan(first_probe[i], first_probe[i + 1] - first_probe[i]),
+            records);
+    }
+    steps = steps.subspan(count);
+  }
+}
+
+StopFinder::Probe StopFinder::make_probe(const kernels::Program& program, const DoubtfulStep& step,
+                                         std::span<const BodyRecord> bodies, int body) const {
+  // With a shared step, the massless bodies bear on where the massive ones end.
+  const auto needed = body < 0 && program.clocked ? bodies : bodies.first(program.massive);
+  std::vector<BodyRecord> own(needed.begin(), needed.end());
+  for (int i = 0; i < std::ssize(own); ++i) {
+    own[i].candidate = own[i].candidate && body < 0 && i < program.massive;
+  }
+  if (body >= 0) {
+    own.push_back(bodies[body]);
+  }
+  std::ranges::for_each(own, rewind_body);
+  const double roundoff = std::max(unit_roundoff(problem_->precision), 0x1p-53);
+  StopSearch search(conditions_of(program, step.before, own), step.from, step.to,
+                    schedule_.is_before(0, 1) ? 1 : -1, roundoff, !program.clocked);
+  return {body, step.before, std::move(own), std::move(search)};
+}
+
+Records StopFinder::states_at(std::span<Probe* const> probes,
+                              std::span<const std::optional<Wide>> offsets) {
+  Records records;
+  records.members.reserve(probes.size());
+  records.bodies.reserve(probes.size() * probes[0]->bodies.size());
+  for (const Probe* probe : probes) {
+    records.members.push_back(probe->member);
+    records.bodies.insert(records.bodies.end(), probe->bodies.begin(), probe->bodies.end());
+  }
+  tails_->run(records, offsets, false);
+  return records;
+}
+
+void StopFinder::search(const kernels::Program& program, std::vector<Probe*> probes) {
+  const auto is_over = [](const Probe* probe) { return !probe->search.wanted(); };
+  for (std::erase_if(probes, is_over); !probes.empty(); std::erase_if(probes, is_over)) {
+    std::vector<std::optional<Wide>> offsets;
+    offsets.reserve(probes.size());
+    for (const Probe* probe : probes) {
+      offsets.emplace_back(probe->search.wanted());
+    }
+    const Records records = states_at(probes, offsets);
+#pragma omp parallel for num_threads(host_threads()) if (probes.size() > 256)
+    for (std::size_t i = 0; i < probes.size(); ++i) {
+      Moment moment = {offsets[i]->hi, {}, {}};
+      read_states(*problem_, records.bodies_of(i), program.massive, moment.system);
+      if (records.members[i].status == Status::non_finite) {
+        std::ranges::for_each(moment.system.bodies, [](auto& b) { b.q[0] = NAN; });
+      }
+      if (problem_->model == "gravity") {
+        moment.centre = moment.system.centre();
+      }
+      probes[i]->search.add(std::move(moment));
+    }
+  }
+}
+
+/// Leaves in the probes of massless bodies that stop their physical state at that moment.
+void StopFinder::fetch_last_states(const kernels::Program& program, std::vector<Probe*> probes) {
+  std::erase_if(probes, [](const Probe* probe) { return !probe->search.stop(); });
+  if (probes.empty()) {
+    return;
+  }
+  std::vector<std::optional<Wide>> offsets;
+  offsets.reserve(probes.size());
+  for (const Probe* probe : probes) {
+    offsets.emplace_back(probe->search.stop()->offset);
+  }
+  const Records records = states_at(probes, offsets);
+  with_host_arithmetic(problem_->precision, [&]<class Real>(Real) {
+    System<Real> system;
+    for (std::size_t i = 0; i < probes.size(); ++i) {
+      read_states(*problem_, records.bodies_of(i), program.massive, system);
+      for (int k = 0; k < 3; ++k) {
+        probes[i]->bodies.back().q[k] =
+            to_coordinate(system.bodies.back().q[k], Precision::double_);
+        probes[i]->bodies.back().v[k] =
+            to_coordinate(system.bodies.back().v[k], Precision::double_);
+      }
+    }
+  });
+}
+
+void StopFinder::apply(const kernels::Program& program, DoubtfulStep& step,
+                       std::span<const Probe> probes, Records& records) const {
+  MemberRecord& member = records.members[step.member];
+  const auto bodies = records.bodies_of(step.member);
+  const auto massless = bodies.subspan(program.massive);
+  std::optional<Stop> end;
+  std::optional<double> latest;  // Of the massless bodies' stops.
+  const auto stop_alone = [&](BodyRecord& b, Status status, double offset) {
+    b.status = status;
+    b.stop_elapsed = wide_sum(schedule_.elapsed(step.before), offset).hi;
+    latest = latest && schedule_.is_before(offset, *latest) ? latest : offset;
+  };
+  for (const Probe& probe : probes) {
+    const std::optional<Stop>& stop = probe.search.stop();
+    for (BodyRecord& b :
+         probe.body < 0 ? bodies.first(program.massive) : bodies.subspan(probe.body, 1)) {
+      b.least2 = b.candidate ? std::min(b.previous.least2, probe.search.least2()) : b.least2;
+    }
+    if (probe.body < 0) {
+      end = stop;
+    } else if (stop && !(end && schedule_.is_before(end->offset, stop->offset))) {
+      BodyRecord& b = bodies[probe.body];
+      std::ranges::copy(probe.bodies.back().q, b.q);
+      std::ranges::copy(probe.bodies.back().v, b.v);
+      b.partner = stop->condition.partner;
+      stop_alone(b, stop->condition.status, stop->offset);
+    }
+  }
+  bool any_lost = false;
+  for (BodyRecord& b : bodies) {
+    if (std::exchange(b.candidate, false) && program.whole && !end && b.mu.hi == 0 &&
+        member.status != Status::non_finite && is_moving(b) && !std::isfinite(b.v[0].hi)) {
+      stop_alone(b, Status::non_finite, step.to);
+      any_lost = true;
+    }
+  }
+
+  step.stopped = end || latest;
+  if (latest) {
+    member.binding = kernels::infinity;  // The time transformation has lost a term.
+  }
+  if (latest && std::ranges::none_of(massless, is_moving) && !(end && end->offset == *latest)) {
+    member.status = Status::finished;
+    member.stop_offset = any_lost ? 0 : *latest;
+    if (!any_lost) {
+      rewind(step, records);
+    }
+  } else if (end) {
+    member.status = end->condition.status;
+    member.stop_offset = end->offset;
+    member.stop_body = end->condition.body;
+    member.stop_partner = end->condition.partner;
+    rewind(step, records);
+  }
+}
+
+}  // namespace kickdrift::backends

@@ -1,0 +1,63 @@
+#pragma once
+
+// The kernels mark the bodies that may have met a stop within a step. This finds out whether they
+// did and when, by partial steps from the state before it, and ends them or their member there.
+
+#include "backends/schedule.hpp"
+#include "backends/stop_search.hpp"
+#include "backends/tails.hpp"
+
+namespace kickdrift::backends {
+
+/// A step with candidates. Its bodies hold the state after it, and in `previous` that before.
+struct DoubtfulStep {
+  std::size_t member = 0;
+  MemberRecord before;
+  double from = 0;  ///< Offsets from `before` that span the kernel's two samples.
+  double to = 0;
+  bool stopped = false;  ///< Set by `StopFinder::settle` if anything did.
+};
+
+/// Puts the member and its moving bodies back before the step.
+void rewind(const DoubtfulStep& step, Records& records);
+
+/// A launcher that leaves no candidates.
+class StopFinder final : public Launcher {
+ public:
+  /// The arguments must outlive it.
+  StopFinder(const Problem& problem, Launcher& launcher, Tails& tails)
+      : problem_(&problem), launcher_(&launcher), tails_(&tails), schedule_(problem) {}
+
+  bool advance(const Routine& routine, Records& records, const Interrupt& interrupt) override;
+  int chunk_size(const kernels::Program& p) const override { return launcher_->chunk_size(p); }
+  int part_size() const override { return launcher_->part_size(); }
+  int host_threads() const override { return launcher_->host_threads(); }
+
+  /// Stops bodies, and rewinds a member that ends. One in which nothing stops keeps its bits.
+  void settle(const kernels::Program& program, std::span<DoubtfulStep> steps, Records& records);
+
+ private:
+  /// A search with the bodies that it needs: the massive ones, or those and one massless `body`.
+  struct Probe {
+    int body = -1;
+    MemberRecord member;
+    std::vector<BodyRecord> bodies;
+    StopSearch search;
+  };
+
+  std::vector<std::size_t> settle_whole_steps(const kernels::Program& program, Records& records);
+  Probe make_probe(const kernels::Program& program, const DoubtfulStep& step,
+                   std::span<const BodyRecord> bodies, int body) const;
+  Records states_at(std::span<Probe* const> probes, std::span<const std::optional<Wide>> offsets);
+  void search(const kernels::Program& program, std::vector<Probe*> probes);
+  void fetch_last_states(const kernels::Program& program, std::vector<Probe*> probes);
+  void apply(const kernels::Program& program, DoubtfulStep& step, std::span<const Probe> probes,
+             Records& records) const;
+
+  const Problem* problem_;
+  Launcher* launcher_;
+  Tails* tails_;
+  Schedule schedule_;
+};
+
+}  // namespace kickdrift::backends

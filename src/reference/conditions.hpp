@@ -1,0 +1,149 @@
+#pragma once
+
+// Escapes, encounters and collisions, each as a limit on one distance.
+
+#include <algorithm>
+
+#include "reference/setup.hpp"
+
+namespace kickdrift::reference {
+
+/// A stop condition that was met.
+struct Cause {
+  Status status = Status::pending;
+  int body = -1;
+  int partner = -1;
+};
+
+template <class Real>
+struct Relative {
+  Vec<Real> q;
+  Vec<Real> v;
+};
+
+template <class Real>
+class Condition {
+ public:
+  /// Of a pair.
+  Condition(const Setup<Real>& setup, std::size_t i, std::size_t j) : setup_(&setup) {
+    const double touching = setup.radius[i] + setup.radius[j];
+    limit = std::max({touching, setup.problem.stops.encounter, hill_limit(i, j)});
+    cause = {limit == touching ? Status::collision : Status::encounter, static_cast<int>(i),
+             static_cast<int>(j)};
+    const Bodies<Real>& bodies = setup.bodies;
+    mu = bodies.softening == 0 ? bodies.g * (bodies.mass[i] + bodies.mass[j]) : 0;
+  }
+
+  /// Of an escape.
+  Condition(const Setup<Real>& setup, std::size_t i)
+      : cause{Status::escape, static_cast<int>(i)},
+        limit(setup.problem.stops.escape),
+        setup_(&setup) {
+    Real others = 0;
+    for (const std::size_t j : setup.bodies.massive) {
+      mu += setup.bodies.g * setup.bodies.mass[j];
+      others += j != i ? setup.bodies.g * setup.bodies.mass[j] : 0;
+    }
+    limit = others < mu / 1000 ? INFINITY : limit;
+  }
+
+  bool is_escape() const { return cause.status == Status::escape; }
+
+  /// From the partner, or from the centre of mass of the other massive bodies.
+  Relative<Real> relative(const Phase<Real>& phase) const {
+    const Relative<Real> other =
+        is_escape() ? centre(phase, cause.body)
+                    : Relative<Real>{phase.q[cause.partner], phase.v[cause.partner]};
+    return {phase.q[cause.body] - other.q, phase.v[cause.body] - other.v};
+  }
+
+  /// A length that is negative where the condition holds; `span` turns a speed into one.
+  Real margin(const Phase<Real>& phase, Real span) const {
+    const Relative<Real> r = relative(phase);
+    if (!is_escape()) {
+      return norm(r.q) - limit;
+    }
+    const Real inside = limit - norm(r.q);
+    return std::max(inside, -outward_speed(phase, r) * span);
+  }
+
+  /// Of the conic through this state; infinite if that is open.
+  Real period(const Phase<Real>& phase) const {
+    const Relative<Real> r = relative(phase);
+    const Real beta = 2 * mu / norm(r.q) - dot(r.v, r.v);
+    return beta > 0 ? two_pi<Real>() * mu / (beta * square_root(beta)) : Real(INFINITY);
+  }
+
+  Vec<Real> eccentricity(const Phase<Real>& phase) const {
+    const Relative<Real> r = relative(phase);
+    return (1 / mu) * cross(r.v, cross(r.q, r.v)) - (1 / norm(r.q)) * r.q;
+  }
+
+  Real pericentre(const Phase<Real>& phase) const {
+    const Relative<Real> r = relative(phase);
+    return dot(cross(r.q, r.v), cross(r.q, r.v)) / (mu * (1 + norm(eccentricity(phase))));
+  }
+
+  Cause cause;
+  double limit = 0;
+  Real mu = 0;
+
+ private:
+  /// Of the massive bodies but one; the origin if there are none.
+  Relative<Real> centre(const Phase<Real>& phase, int without) const {
+    Relative<Real> sum;
+    Real total = 0;
+    for (const std::size_t j : setup_->bodies.massive) {
+      const Real mass = static_cast<int>(j) != without ? setup_->bodies.mass[j] : 0;
+      sum = {sum.q + mass * phase.q[j], sum.v + mass * phase.v[j]};
+      total += mass;
+    }
+    return total > 0 ? Relative<Real>{(1 / total) * sum.q, (1 / total) * sum.v} : sum;
+  }
+
+  /// A body bound to a near neighbour moves outward only as fast as the two together.
+  Real outward_speed(const Phase<Real>& phase, const Relative<Real>& r) const {
+    const Vec<Real> outward = (setup_->direction / norm(r.q)) * r.q;
+    const Real own = dot(outward, r.v);
+    const Bodies<Real>& bodies = setup_->bodies;
+    const auto i = static_cast<std::size_t>(cause.body);
+    const auto pull = [&](std::size_t j) {
+      return j == i ? 0 : bodies.mass[j] / dot(phase.q[j] - phase.q[i], phase.q[j] - phase.q[i]);
+    };
+    if (bodies.massive.empty()) {
+      return own;
+    }
+    const std::size_t j = std::ranges::max(bodies.massive, {}, pull);
+    const Relative<Real> all = centre(phase, -1);
+    const Real distance = norm(phase.q[j] - phase.q[i]);
+    const Vec<Real> v = phase.v[j] - phase.v[i];
+    const Real mass = bodies.mass[i] + bodies.mass[j];
+    if (2 * distance < norm(phase.q[i] - all.q) && dot(v, v) * distance < 2 * bodies.g * mass) {
+      return std::min(own, dot(outward, phase.v[i] + (bodies.mass[j] / mass) * v - all.v));
+    }
+    return own;
+  }
+
+  double hill_limit(std::size_t i, std::size_t j) const {
+    const double multiple = setup_->problem.stops.encounter_hill;
+    if (multiple <= 0 || i == 0 || j == 0) {
+      return 0;
+    }
+    const std::vector<Real>& mass = setup_->bodies.mass;
+    const auto ratio = static_cast<double>((mass[i] + mass[j]) / (3 * mass[0]));
+    return multiple * std::cbrt(ratio) * (initial_axis(i) + initial_axis(j)) / 2;
+  }
+
+  double initial_axis(std::size_t i) const {
+    const double r = norm(to_double(setup_->start.q[i] - setup_->start.q[0]));
+    const Vec<double> v = to_double(setup_->start.v[i] - setup_->start.v[0]);
+    const Bodies<Real>& bodies = setup_->bodies;
+    const auto pair_mu = static_cast<double>(bodies.g * (bodies.mass[0] + bodies.mass[i]));
+    const double inverse = 2 / r - dot(v, v) / pair_mu;
+    return inverse > 0 ? 1 / inverse : r;
+  }
+
+  const Setup<Real>* setup_;
+};
+
+}  // namespace kickdrift::reference
