@@ -42,10 +42,18 @@ void refuse_unknown_command(int argc, char** argv) {
   }
   const std::string word = argc > 1 ? argv[1] : "-";
   if (!word.starts_with('-') && std::find(names.begin(), names.end(), word) == names.end()) {
-    throw InputError(
-        fmt::format("there is no command '{}'; did you mean '{}'? 'kickdrift --help' lists them",
-                    word, word.ends_with(".toml") ? "run " + word : nearest(word, names)));
+    throw InputError(fmt::format("there is no command '{}'{} 'kickdrift --help' lists them", word,
+                                 word.ends_with(".toml") ? "; did you mean 'run " + word + "'?"
+                                                         : did_you_mean(word, names)));
   }
+}
+
+/// What arguments that are left over were most likely meant for.
+std::string hint_for_extras(const CLI::App& command) {
+  if (command.get_option_no_throw("--set") != nullptr) {
+    return " To change the run file, give each key a --set, as in --set integrate.dt=0.01.";
+  }
+  return command.get_option_no_throw("--output") != nullptr ? " An output is named with -o." : "";
 }
 
 int dispatch(int argc, char** argv) {
@@ -76,7 +84,9 @@ int dispatch(int argc, char** argv) {
     return app.exit(request);
   } catch (const CLI::ParseError& error) {
     const auto chosen = app.get_subcommands();
-    throw InputError(fmt::format("{}. See 'kickdrift {}--help'", error.what(),
+    const bool extras = !chosen.empty() && dynamic_cast<const CLI::ExtrasError*>(&error) != nullptr;
+    throw InputError(fmt::format("{}.{} See 'kickdrift {}--help'", error.what(),
+                                 extras ? hint_for_extras(*chosen.front()) : "",
                                  chosen.empty() ? "" : chosen.front()->get_name() + " "));
   }
   const int status = actions.at(app.get_subcommands().front())();

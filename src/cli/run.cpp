@@ -184,6 +184,11 @@ int run_sweep(const RunArguments& arguments) {
     display.clear();
     print_note("warning", warning);
   };
+  if (options.output.extension() == ".csv") {
+    options.on_warning(fmt::format(
+        "{} will be an HDF5 file, whatever its name; 'kickdrift export' makes CSV of a result",
+        options.output.string()));
+  }
   if (arguments.dry_run) {
     return report_preview(arguments, sweep.plan(), options, preview(sweep, options));
   }

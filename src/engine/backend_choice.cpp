@@ -18,8 +18,9 @@ std::string settled_name(const BackendRequest& request) {
   const std::vector<std::string> names = {"auto", "cuda", "cpu", "reference"};
   std::string name = request.name;
   if (std::find(names.begin(), names.end(), name) == names.end()) {
-    throw InputError(fmt::format("there is no back end '{}'; did you mean '{}'? Choose from {}",
-                                 name, nearest(name, names), fmt::join(names, ", ")));
+    throw InputError(fmt::format("there is no back end '{}'{} Choose from {}", name,
+                                 did_you_mean(name == "gpu" ? "cuda" : name, names),
+                                 fmt::join(names, ", ")));
   }
   constexpr int most_threads = 4096;
   if (request.threads < 0 || request.threads > most_threads) {

@@ -27,14 +27,15 @@ std::string remedy_for(const SweepPlan& plan) {
   if (!gravity) {
     return fmt::format("{}, or use a scheme of higher order", shorten);
   }
+  const std::string_view soften = problem.split == Split::kinetic ? " or set system.softening" : "";
   if (problem.bodies > backends::most_coupled_bodies) {
     return fmt::format("{}; if bodies pass close to each other, stop them with stop.encounter{}",
-                       shorten, problem.split == Split::kinetic ? " or set system.softening" : "");
+                       shorten, soften);
   }
   return fmt::format(
       "{}; if bodies pass close to each other, use {}scheme = \"multi-product-12\" with "
-      "tolerance = 1e-12 in place of a fixed step, or stop them with stop.encounter",
-      shorten, problem.split == Split::regularized ? "" : "split = \"regularized\" and ");
+      "tolerance = 1e-12 in place of a fixed step, or stop them with stop.encounter{}",
+      shorten, problem.split == Split::regularized ? "" : "split = \"regularized\" and ", soften);
 }
 
 }  // namespace

@@ -1,5 +1,7 @@
 #include "input/dates.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <chrono>
@@ -95,6 +97,23 @@ std::optional<Quad> calendar_date(std::string_view text) {
   const auto time = timed ? scanner.time_of_day() : Quad(0);
   const bool ended = scanner.rest().empty() || is_among(scanner.rest(), " z +00:00 utc ut tt tdb ");
   return date && time && ended ? std::optional(*date + *time) : std::nullopt;
+}
+
+bool looks_like_date(std::string_view text) {
+  text = trimmed(text);
+  for (const std::string_view mark : {"-", "/"}) {
+    const std::vector<std::string_view> parts = split_at(text, mark);
+    if (parts.size() != 3 || text.find(' ') != std::string_view::npos) {
+      continue;
+    }
+    for (const auto& [year, month, day] : {std::array{0, 1, 2}, {2, 1, 0}, {2, 0, 1}}) {
+      if (parts[year] >= "1800" && parts[year] < "2500" &&
+          calendar_date(fmt::format("{}-{}-{}", parts[year], parts[month], parts[day]))) {
+        return true;
+      }
+    }
+  }
+  return false;
 }
 
 std::optional<Quad> compact_date(Quad number) {

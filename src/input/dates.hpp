@@ -14,6 +14,9 @@ inline constexpr double modified_julian_origin = 2400000.5;
 /// As at JPL, a date before 1582-10-15 is in the Julian calendar.
 std::optional<Quad> calendar_date(std::string_view text);
 
+/// Whether a text is a date of our times, its parts in any order: "2030-01-15", "15/1/2030".
+bool looks_like_date(std::string_view text);
+
 /// The Julian date of a number YYYYMMDD.d. No Julian date in use has eight digits.
 std::optional<Quad> compact_date(Quad number);
 

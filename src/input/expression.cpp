@@ -2,6 +2,8 @@
 
 #include <muParser.h>
 
+#include <algorithm>
+#include <cctype>
 #include <cmath>
 #include <functional>
 #include <mutex>
@@ -35,7 +37,10 @@ std::string checked_source(const std::string& text, const Place& place) {
       place.fail("the expression {} may hold only numbers, names, operators and functions",
                  shown(text));
     } else if (c == ',' && depth == 0) {
-      place.fail("{} has a comma; write numbers with a decimal point", shown(text));
+      place.fail("{} has a comma; {}", shown(text),
+                 text.find('=', i) != std::string::npos
+                     ? "give each key a line or a --set of its own"
+                     : "write numbers with a decimal point");
     } else if (c == '(' && ++depth > input_limits::expression_depth) {
       place.fail(
           "an expression is nested deeper than the limit of {}; name its parts in "
@@ -47,6 +52,12 @@ std::string checked_source(const std::string& text, const Place& place) {
     }
   }
   return source;
+}
+
+bool has_dotted_name(const std::string& text) {
+  return std::ranges::adjacent_find(text, [](unsigned char a, unsigned char b) {
+           return std::isalpha(a) != 0 && b == '.';
+         }) != text.end();
 }
 
 using Unary = double (*)(double);
@@ -142,7 +153,11 @@ Expression::Expression(const std::string& text, const Place& place, Angles angle
       variables_.push_back(variable.first);
     }
   } catch (const mu::ParserError& error) {
-    place.fail("{} is not a number or an expression: {}", shown(text), error.GetMsg());
+    place.fail("{} is not a number or an expression: {}", shown(text),
+               has_dotted_name(text)
+                   ? "a name has no dot. Write pi for np.pi; to use a body's value elsewhere, "
+                     "define it in [parameters]"
+                   : error.GetMsg());
   }
 }
 

@@ -292,7 +292,7 @@ BodyTableReport read_horizons(std::string_view text, const Place& file,
       report.frames.push_back(frame_of(ephemeris));
       require_same_frame(report.frames.front(), report.frames.back());
       sink(body);
-      if (ephemeris.states > 1 && !options.epoch) {
+      if (ephemeris.states > 1 && !options.epoch && report.warnings.empty()) {
         report.warnings.push_back(body.place.say(
             "of {} states of {}, the first is used, at JD {}; choose with the key 'epoch'",
             ephemeris.states, shown(body.name), static_cast<double>(*ephemeris.epoch)));

@@ -91,6 +91,10 @@ std::int64_t as_whole(const Node& node, std::int64_t least, std::int64_t most) {
 }
 
 std::size_t as_choice(const Node& node, const Words& choices) {
+  if (node.kind != Node::Kind::string) {
+    node.place.fail("{} must be some text in quotes, one of: {}", subject_of(node),
+                    joined(choices));
+  }
   auto found = std::find(choices.begin(), choices.end(), as_text(node));
   if (found == choices.end()) {
     found = std::find(choices.begin(), choices.end(), lower_case(node.text));

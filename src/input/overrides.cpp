@@ -93,6 +93,20 @@ Node& find_element(Node& array, const std::string& name, const Place& place) {
   return element;
 }
 
+/// "earth.a" for "body.earth.a".
+void refuse_bare_body(const Node& root, const std::string& first, const Place& place) {
+  const Node* bodies = root.find("body");
+  if (bodies == nullptr ||
+      is_among(first, " system parameters ensemble integrate stop output body cluster ")) {
+    return;
+  }
+  for (const Node& body : bodies->children) {
+    if (const Node* name = body.find("name"); name != nullptr && name->text == first) {
+      place.fail("{} is a body, so its keys start with body.{}", shown(first), first);
+    }
+  }
+}
+
 /// Setting one key of such a group replaces whichever of them was there.
 void drop_alternatives(Node& table, const std::string& section, const std::string& key) {
   struct Group {
@@ -127,6 +141,7 @@ void apply_override(Node& root, const std::string& assignment) {
   }
   const std::vector<std::string> parts = key_parts(text.substr(0, equals), place);
   const std::string_view value = trimmed(std::string_view(text).substr(equals + 1));
+  refuse_bare_body(root, parts[0], place);
   if (parts[0] == "body" && root.find("body") == nullptr) {
     add_child(root, "body", place).kind = Node::Kind::array;
   }

@@ -70,7 +70,9 @@ Node convert_toml(const toml::node& source, const SourceLines& lines, const Plac
     node.kind = Node::Kind::boolean;
     node.text = boolean->get() ? "true" : "false";
   } else {
-    node.place.fail("a run file takes no dates or times; give a number, or quote the text");
+    node.place.fail(
+        "a run file takes no dates or times; give a number in the run's unit of time. Only an "
+        "epoch or a name may be a date, in quotes");
   }
   return node;
 }
@@ -112,6 +114,12 @@ std::string syntax_hint(std::string_view text, std::size_t number) {
              "path with '/'";
     }
   }
+  if (trimmed(line) == "[body]" || trimmed(line) == "[cluster]") {
+    return fmt::format("; head each one with [{}], in double brackets", trimmed(line));
+  }
+  if (has("True") || has("False")) {
+    return "; write true and false in lower case";
+  }
   if (has("\u201C") || has("\u201D") || has("\u2018") || has("\u2019")) {
     return "; use straight quotes";
   }
@@ -124,7 +132,9 @@ std::string syntax_hint(std::string_view text, std::size_t number) {
   if (has(",") && !has("[") && !has("{")) {
     return "; write numbers with a decimal point and no grouping commas";
   }
-  return has("=") && !has("\"") ? "; names and expressions need quotes, and .5 is written 0.5" : "";
+  return has("=") && !has("\"")
+             ? "; names and expressions need quotes, and .5 is written 0.5, and 1. as 1.0"
+             : "";
 }
 
 }  // namespace

@@ -185,4 +185,9 @@ const std::vector<UnitSystem>& physical_units() {
   return systems;
 }
 
+const UnitSystem* find_unit_system(std::string_view name) {
+  const auto found = std::ranges::find(physical_units(), name, &UnitSystem::name);
+  return found != physical_units().end() ? &*found : nullptr;
+}
+
 }  // namespace kickdrift

@@ -37,5 +37,7 @@ struct UnitSystem {
 
 /// Every choice of `units` but "nbody", which has no physical size.
 const std::vector<UnitSystem>& physical_units();
+/// Null for a name that is none of those.
+const UnitSystem* find_unit_system(std::string_view name);
 
 }  // namespace kickdrift

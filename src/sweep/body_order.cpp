@@ -5,6 +5,7 @@
 #include <unordered_map>
 
 #include "core/nearest.hpp"
+#include "input/key_hints.hpp"
 #include "input/limits.hpp"
 #include "input/text.hpp"
 #include "sweep/run_file.hpp"
@@ -30,6 +31,33 @@ void attach_to_centers(std::vector<DraftBody>& bodies) {
     }
     const std::string& primary = body_at_center[body.center];
     body.around = primary != body.name ? primary : "";
+  }
+}
+
+/// A [[body]] that is given no place stands for the centre of a JPL file's states, which is right
+/// only if it is that centre.
+void warn_of_other_center(RunFile& file, const std::vector<DraftBody>& bodies,
+                          std::size_t from_files) {
+  const auto own = bodies.begin() + static_cast<std::ptrdiff_t>(from_files);
+  const auto star = std::find_if(own, bodies.end(), [](const DraftBody& body) {
+    return body.rule.has(Field::m) && body.around.empty() && !needs_primary(body.rule) &&
+           std::ranges::none_of(cartesian_fields,
+                                [&](Field field) { return body.rule.has(field); });
+  });
+  if (star == bodies.end()) {
+    return;
+  }
+  const bool is_sun = lower_case(star->name) == "sun";
+  const auto stray = std::find_if(bodies.begin(), own, [&](const DraftBody& body) {
+    return body.around.empty() && !body.center.empty() && body.center != body.name &&
+           (is_sun || body.center == "Solar System Barycenter");
+  });
+  if (stray != own) {
+    file.plan().warnings.push_back(stray->rule.place.say(
+        "the state of {0} is about {1}, but {2} is left at rest at the origin; add {2} from a file "
+        "with that centre, export the states about {2}, or confirm it with around = \"{3}\" in the "
+        "table's description",
+        shown(stray->name), shown(stray->center), shown(star->name), star->name));
   }
 }
 
@@ -137,11 +165,11 @@ class BodyList {
     } else if (body.around == "inner") {
       rule.primary = inner_primary;
     } else if (!body.around.empty()) {
-      const std::string closest = nearest(body.around, plan_.body_names);
+      const std::string slip = did_you_mean(body.around, plan_.body_names);
       rule.place.fail(
-          "{} is around {}, but no earlier body has that name{}; a primary must come first",
+          "{} is around {}, but no earlier body has that name{} A primary must come first",
           shown(body.name), shown(body.around),
-          closest.empty() ? "" : " (the nearest is " + shown(closest) + ")");
+          slip != "." ? slip : key_hint(body.around, {"inner"}, HintScope::these_keys));
     } else if (needs_primary(rule)) {
       rule.primary = 0;
     }
@@ -164,6 +192,7 @@ void order_bodies(RunFile& file, std::vector<DraftBody>& bodies, std::size_t fro
     return;
   }
   attach_to_centers(bodies);
+  warn_of_other_center(file, bodies, from_files);
   const DraftBody& first = bodies.front();
   auto primary = bodies.begin() + static_cast<std::ptrdiff_t>(from_files);
   if (!first.around.empty() || !needs_primary(first.rule)) {

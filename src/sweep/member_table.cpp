@@ -172,6 +172,11 @@ std::optional<Slot> MemberTable::find(const std::string& name) {
 
 void MemberTable::record_unused() {
   constexpr std::size_t most_recorded = 64;  // Each is a pass over the table and a dataset.
+  if (std::ranges::count(slots_, absent) == std::ssize(slots_)) {
+    file_.plan().warnings.push_back(node_.place.say(
+        "no value uses a column of the table, so its rows give like members; name a column where "
+        "it belongs, as in a = \"COLUMN\". A table of bodies goes in system.bodies"));
+  }
   Table::Row top;
   table_.read_row(0, top);
   const Words& taken = file_.plan().varying;

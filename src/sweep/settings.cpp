@@ -107,7 +107,7 @@ void choose_scheme(RunFile& file, const Node& integrate) {
   Problem& problem = file.problem();
   if (const Node* scheme = integrate.find("scheme")) {
     problem.scheme = read_scheme(*scheme, file.values);
-  } else if (problem.split == Split::kepler) {
+  } else if (problem.split == Split::kepler && problem.tolerance == 0) {
     problem.scheme = find_scheme("wisdom-holman");
   } else {
     problem.scheme = find_scheme(problem.tolerance > 0 ? "multi-product-12" : "leapfrog");

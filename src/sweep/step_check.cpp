@@ -174,9 +174,9 @@ class StepCheck : public MemberCheck {
   }
 
   std::string remedy(const Offence& offence) const {
-    const std::string adaptive = problem().model == "gravity"
-                                     ? "split = \"regularized\" with tolerance = 1e-12"
-                                     : "tolerance = 1e-12";
+    const std::string adaptive =
+        fmt::format("{}scheme = \"multi-product-12\" with tolerance = 1e-12",
+                    problem().model == "gravity" ? "split = \"regularized\" and " : "");
     if (offence.limit.head_on) {
       return "check its velocity, set softening, or use " + adaptive;
     }

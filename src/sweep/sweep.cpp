@@ -172,6 +172,7 @@ Sweep Sweep::Definition::read(const std::string& text, const std::filesystem::pa
   refuse_repeated_keys(*definition, place);
   if (!options.as_source) {
     warn_of_angle_units(*definition, root);
+    warn_of_idle_keys(*definition, root);
     probe_members(*definition);
   }
 

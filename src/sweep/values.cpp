@@ -10,6 +10,7 @@
 #include "input/limits.hpp"
 #include "input/text.hpp"
 #include "input/units.hpp"
+#include "sweep/value_hints.hpp"
 
 namespace kickdrift {
 namespace {
@@ -135,6 +136,7 @@ Slot ValueReader::read(const Node& node, const std::string& key, Scope scope) {
   }
   const auto number = parse_quad(trimmed(node.text));
   if (!number && node.kind == Node::Kind::string) {
+    check_meant_as_expression(node, definition_.plan);
     return read_expression(node, key, scope);
   }
   if (!number || !std::isfinite(static_cast<double>(*number))) {
@@ -209,8 +211,8 @@ Slot ValueReader::resolve(const std::string& name, const Place& place, Scope sco
   for (const auto& predefined : predefined_) {
     known.push_back(predefined.first);
   }
-  place.fail("unknown name {} in an expression{} Define it in [parameters]", shown(name),
-             did_you_mean(name, known));
+  place.fail("unknown name {} in an expression{} Define it in [parameters]{}", shown(name),
+             did_you_mean(name, known), unit_definition(name, definition_.plan));
 }
 
 Slot ValueReader::read_parameter(Parameter& parameter) {
@@ -235,6 +237,7 @@ void ValueReader::finish() {
   for (auto& entry : parameters_) {
     read_parameter(entry.second);
   }
+  std::vector<const Node*> unused;
   for (const auto& [name, parameter] : parameters_) {
     // An unused expression that varies is a way to store a quantity with the results.
     const bool stored = parameter.node->kind == Node::Kind::string &&
@@ -245,9 +248,9 @@ void ValueReader::finish() {
     if (parameter.node->added) {
       parameter.node->place.fail("the run file has no parameter '{}', and nothing uses one", name);
     }
-    definition_.plan.warnings.push_back(
-        parameter.node->place.say("no expression uses the parameter '{}'", name));
+    unused.push_back(parameter.node);
   }
+  warn_of_unused_parameters(unused, definition_.plan);
   std::vector<std::size_t> sorted(axes_.size());
   std::iota(sorted.begin(), sorted.end(), 0);
   std::sort(sorted.begin(), sorted.end(),

@@ -36,6 +36,8 @@ class MemberCheck {
 std::unique_ptr<MemberCheck> make_step_check(Definition& definition);
 /// A body that is not on the orbit that it was given.
 std::unique_ptr<MemberCheck> make_placement_check(Definition& definition);
+/// Masses, lengths or speeds that seem to be in other units.
+std::unique_ptr<MemberCheck> make_scale_check(Definition& definition);
 /// An order of the bodies that does not suit the kepler split, `gr` or `encounter_hill`.
 std::unique_ptr<MemberCheck> make_order_check(Definition& definition);
 /// A stop that is met at the start.
@@ -43,6 +45,8 @@ std::unique_ptr<MemberCheck> make_stop_check(Definition& definition);
 
 /// Radians where degrees are expected, and the reverse. All values must have been read.
 void warn_of_angle_units(Definition& definition, const Node& root);
+/// Keys that do nothing without another.
+void warn_of_idle_keys(Definition& definition, const Node& root);
 
 /// " (in member 5, ratio = 1.2)", or nothing if the sweep has one member.
 std::string locate_member(const Definition& definition, std::uint64_t member);

@@ -86,10 +86,19 @@ TEST_F(Commands, BadInputGetsStatusTwoItsCauseAndNoFileTouched) {
   refused(sweep + Words{"--backend", "cpu", "--devices", "0"}, "--devices");
   refused(sweep + Words{"--fast"}, "--fast");
   refused({"rnu", "sweep.toml"}, "did you mean 'run'");
+  refused({"simulate", "sweep.toml"}, "no command 'simulate'. 'kickdrift --help'");
+  refused(sweep + Words{"--backend", "gpu"}, "did you mean 'cuda'");
+  refused(sweep + Words{"--backend", "opencl"}, "'opencl'. Choose from");
+  refused(sweep + Words{"--dt", "0.1"}, "--set integrate.dt=");
+  refused({"export", "absent.h5", "table.csv"}, "named with -o");
   refused({}, "Usage");
   refused({"info", "sweep.toml"}, "sweep.toml");
   refused({"export", "absent.h5", "-o", "table.csv"}, "absent.h5");
   refused({"merge", "absent.h5", "-o", "out.h5"}, "absent.h5");
+}
+
+TEST_F(Commands, AResultNamedAsATableGetsAWarning) {
+  EXPECT_TRUE(ended_with(execute(run("out.csv")), 0, "will be an HDF5 file"));
 }
 
 TEST_F(Commands, ASweepWithNoFiniteMemberFails) {

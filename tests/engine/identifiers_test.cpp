@@ -46,6 +46,7 @@ TEST_F(Identifiers, KeepEveryDigitThroughShardsAndALaterRun) {
 
 TEST_F(Identifiers, TooLongForAnIntegerGetAWarningUnlessTheyAreRoundNumbers) {
   std::ofstream(folder / "t.csv") << "a,id,kg\n1,123456789012345678901,5972000000000000000000000\n";
+  overrides = {"ensemble.samples=1"};
   EXPECT_THAT(sweep().plan().warnings, testing::ElementsAre(HasSubstr("'id' has whole numbers")));
 }
 

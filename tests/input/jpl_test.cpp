@@ -70,6 +70,24 @@ TEST(Horizons, ItsCentreIsTheBodyOfThatName) {
   EXPECT_THAT(state_of(sweep, 1).position, ElementsAre(11, 2, 3));
 }
 
+TEST(Horizons, AStarAtTheOriginOfAnotherCentreGetsAWarning) {
+  const std::string barycentric = replaced(text_vectors, "Sun (10)", "Solar System Barycenter (0)");
+  const auto warnings = [](const std::string& table, const std::string& bodies,
+                           const std::string& keys = "") {
+    return table_sweep(table, "epoch = 2459740.5" + keys, bodies).plan().warnings;
+  };
+  const std::string remedy = "is left at rest at the origin";
+  EXPECT_THAT(warnings(barycentric, sun), has_warning(remedy));
+  EXPECT_THAT(warnings(barycentric, star), has_warning(remedy));
+  EXPECT_THAT(warnings(replaced(text_vectors, "Sun (10)", "Earth (399)"), sun),
+              has_warning(remedy));
+
+  EXPECT_THAT(warnings(text_vectors, star), testing::IsEmpty());
+  EXPECT_THAT(warnings(barycentric, sun, ", around = 'sun'"), testing::IsEmpty());
+  EXPECT_THAT(warnings(barycentric, sun + "x = -0.009"), testing::IsEmpty());
+  EXPECT_THAT(warnings(replaced(barycentric, "1 Ceres", "sun"), sun), testing::IsEmpty());
+}
+
 TEST(Horizons, MixedFramesAreRefused) {
   EXPECT_EQ(two_files(csv_elements).plan().problem.bodies, 2U);
   EXPECT_REFUSED(two_files(replaced(text_vectors, "Sun (10)", "Solar System Barycenter (0)")),

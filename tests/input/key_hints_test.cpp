@@ -29,6 +29,10 @@ TEST(KeyHints, KnowOtherCodesNames) {
            {"[stop]\ncollision = true", "'radius' in [[body]]?"},
            {"[integrate]\ntmax = 1", "'t_end'?"},
            {"[integrate]\nsplit = 'WHFast'", "'kepler'?"},
+           {"[integrate]\ndt = 1\nt_end = 1\nscheme = 'WHFast'", "'wisdom-holman'? It goes with"},
+           {"[integrate]\ndt = 1\nt_end = 1\nscheme = 'ias15'", "'multi-product-12'?"},
+           {"[system]\nmodel = 'CR3BP'", "'restricted-three-body'?"},
+           {"[[body]]\na = 1\naround = 'com'", "'inner'?"},
            {"[[particles]]", "'body'?"}}) {
     EXPECT_THAT(refusal_of(star + text), testing::HasSubstr("did you mean " + hint));
   }
@@ -39,7 +43,7 @@ TEST(KeyHints, KnowOtherCodesNames) {
 TEST(KeyHints, AreNotGivenForAKeyWithNoCounterpart) {
   for (const char* text :
        {"J2 = 1", "d = 1", "x = 'speed'", "spin = 1", "[integrate]\nmin_steps = 1",
-        "[output]\ncolour = 1", "[system]\nunits = 'cgs'"}) {
+        "[output]\ncolour = 1", "[[body]]\na = 1\naround = 'Jupiter'", "[system]\nunits = 'cgs'"}) {
     EXPECT_THAT(refusal_of(star + text),
                 testing::AllOf(testing::HasSubstr("run.toml:"),
                                testing::Not(testing::HasSubstr("did you"))));

@@ -11,6 +11,16 @@ Sweep members_from(const std::string& table, const std::string& keys = "",
                                             " }\n[[body]]\nname = 'b'\nx = 'mass_ratio'\n" + rest);
 }
 
+TEST(MemberTable, OfWhichNoColumnIsUsedGetsAWarning) {
+  const auto warnings = [](const std::string& x) {
+    return sweep_with({{"t.csv", "x\n1\n2"}}, "[ensemble]\ntable = 't.csv'\n" + star + x)
+        .plan()
+        .warnings;
+  };
+  EXPECT_THAT(warnings(""), has_warning("run.toml:2: no value uses a column"));
+  EXPECT_THAT(warnings("x = 'x'"), testing::IsEmpty());
+}
+
 TEST(MemberTable, ItsRowsAreAnAxisAndItsColumnsParameters) {
   const Sweep sweep =
       members_from("note;Mass ratio;weight\nfirst;0,5;7\n;0,25;8", "", "y = { values = [1, 2] }");

@@ -52,7 +52,7 @@ TEST(Refusals, OfBodiesNameTheBodyAndTheValue) {
        {"a = 1\nvx = 2", "run.toml:7: body 'b' mixes the Cartesian 'vx' with orbital elements"},
        {"e = 0.1", "give a, period or q"},
        {"a = 1\nq = 1", "both given"},
-       {"a = 1\naround = 'sta'", "the nearest is 'star'"},
+       {"a = 1\naround = 'sta'", "did you mean 'star'?"},
        {"a = 1\n[[body]]\nname = 'b'\na = 2", "two bodies are named 'b'"},
        {"a = 1\ncount = 2\n[[body]]\nname = 'b_1'\na = 2", "two bodies are named 'b_1'"},
        {"a = 1e300\ne = 0.5\nm = 1e308\naround = 'inner'\n[[body]]\na = 1e-300\naround = 'b'",

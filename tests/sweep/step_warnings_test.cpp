@@ -47,7 +47,7 @@ TEST(StepWarning, GivesAStepThatWorksForEveryScheme) {
     if (scheme.order > 1) {  // Euler's method would need a million steps.
       SCOPED_TRACE(scheme.name);
       expect_sound_advice(star + "[[body]]\na = 1\ne = 0.6\n" + long_steps,
-                          {"integrate.scheme=" + scheme.name}, 1, 0);
+                          {"integrate.split=kinetic", "integrate.scheme=" + scheme.name}, 1, 0);
     }
   }
 }

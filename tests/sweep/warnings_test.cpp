@@ -177,7 +177,10 @@ TEST(Warnings, OfDegreesForRadians) {
   EXPECT_THAT(warnings_of_angles("inc = 'p'\ne = 'sin(p)^2'", "3"), is_only("looks like degrees"));
   for (const std::string e : {"sin(radians(p))", "sin(p * pi / 180)", "sin(0.01745 * p)", "cos(1)",
                               "sinh(p) / 1e20", "cos(2.4 * index)^2 / 2"}) {
-    EXPECT_THAT(warnings_of_angles("count = 9\ninc = 'p'\ne = '" + e + "'", "40"), silent) << e;
+    EXPECT_THAT(
+        warnings_of_angles("count = 9\nnode = '40 * index'\ninc = 'p'\ne = '" + e + "'", "40"),
+        silent)
+        << e;
   }
 }
 

@@ -1,0 +1,66 @@
+// Keys that do nothing, because another that they need is missing.
+
+#include <algorithm>
+
+#include "core/quad.hpp"
+#include "input/text.hpp"
+#include "sweep/warnings.hpp"
+
+namespace kickdrift {
+namespace {
+
+void warn_of_like_samples(Definition& definition, const Node& ensemble) {
+  const Node* samples = ensemble.find("samples");
+  const bool draws =
+      std::ranges::count(definition.dependence, Dependence::random) > 0 ||
+      std::ranges::count(definition.rules, BodyRule::Form::plummer, &BodyRule::form) > 0;
+  if (samples != nullptr && parse_quad(samples->text) > Quad(1) && !draws) {
+    definition.plan.warnings.push_back(samples->place.say(
+        "no value is drawn at random, so the samples are all alike; draw one, as in "
+        "mean_anomaly = {{ uniform = [0, 360] }}, or remove 'samples'"));
+  }
+}
+
+void warn_of_like_bodies(Definition& definition) {
+  const auto alike = std::ranges::find_if(definition.rules, [](const BodyRule& rule) {
+    return rule.counted && rule.count > 1 && rule.form != BodyRule::Form::plummer &&
+           rule.first_variable == rule.end_variable;
+  });
+  if (alike != definition.rules.end()) {
+    definition.plan.warnings.push_back(alike->place.say(
+        "the {} bodies of this count are all alike, since they share grids and parameters; draw a "
+        "value in the [[body]] itself, as in a = {{ uniform = [2, 3] }}, or use 'index', as in "
+        "a = \"2 + index / {}\"",
+        alike->count, alike->count));
+  }
+}
+
+/// In other codes the name of such a scheme brings the Kepler drift with it.
+void warn_of_missing_split(SweepPlan& plan, const Node& integrate) {
+  const Node* scheme = integrate.find("scheme");
+  const std::string& name = plan.problem.scheme.name;
+  if (scheme != nullptr && integrate.find("split") == nullptr &&
+      (name.starts_with("saba") || name.starts_with("wisdom"))) {
+    plan.warnings.push_back(scheme->place.say(
+        "{} is made for the kepler split, but without 'split' the bodies drift in straight lines; "
+        "add split = \"kepler\", or confirm it with split = \"kinetic\"",
+        shown(scheme->text.empty() ? name : scheme->text)));
+  }
+}
+
+}  // namespace
+
+void warn_of_idle_keys(Definition& definition, const Node& root) {
+  warn_of_like_samples(definition, *root.find("ensemble"));
+  if (definition.plan.problem.model != "gravity") {
+    return;
+  }
+  warn_of_like_bodies(definition);
+  warn_of_missing_split(definition.plan, *root.find("integrate"));
+  const Node& system = *root.find("system");
+  if (const Node* c = system.find("c"); c != nullptr && system.find("gr") == nullptr) {
+    definition.plan.warnings.push_back(c->place.say("c does nothing without gr = true"));
+  }
+}
+
+}  // namespace kickdrift
