@@ -19,6 +19,21 @@
 #endif
 #endif
 
+// A long function that both processors compile once and call, which keeps the build short.
+#if defined(__CUDACC__)
+#define KD_APART __host__ __device__ __noinline__
+#else
+#define KD_APART KD_PASS
+#endif
+
+// An invariant, checked on the host in builds without NDEBUG. Input is checked by the rules.
+#if defined(NDEBUG) || defined(__CUDACC__)
+#define KD_ASSERT(condition) static_cast<void>(0)
+#else
+#include <cassert>
+#define KD_ASSERT(condition) assert(condition)
+#endif
+
 #if defined(__CUDA_ARCH__)
 #define KD_UNROLL _Pragma("unroll")
 #define KD_ROLLED _Pragma("unroll 1")

@@ -16,7 +16,7 @@ enum class Action : std::int8_t {
   // Splitting only.
   displace,        ///< Saves q and moves it by first h^2 a.
   kick_displaced,  ///< Kicks, then restores q.
-  measure,         ///< Replaces the first component of v by the depth of the potential.
+  measure,         ///< Finds each body's `depth`.
   flow,            ///< A model's exact flow number `slot`.
   // Increments only.
   begin_term,
@@ -56,11 +56,11 @@ enum class Stepper : std::int8_t {
 /// The number type; `dual` is double with a tangent.
 enum class Arithmetic : std::int8_t { single, double_, dual, double_double };
 
-/// Merged half-steps leave the state short of a whole step by a drift of `open` h. Stops look at
-/// it after a straight drift of `peek` h, and so `lag` h before the step's end.
-struct Seam {
-  double open = 0;
-  double peek = 0;
+/// A step's last drift, of `length` h, is merged with the next step's first. Observers see the
+/// state after a straight drift of `sampled` h, and so `lag` h before the step's end.
+struct DeferredDrift {
+  double length = 0;
+  double sampled = 0;
   double lag = 0;
 };
 
@@ -83,14 +83,15 @@ struct Program {
   bool fast_math = false;
   bool gradients = false;  ///< Some kick needs the force gradient.
   bool displaces = false;  ///< Some kick is shifted.
-  bool recalls = false;    ///< Some operation uses a slot.
+  bool measures = false;
+  bool recalls = false;  ///< Some operation uses a slot.
   /// In the Kepler split the first pair's force cancels against the second body's Kepler term.
   bool skip_first_pair = false;
   bool has_particles = false;  ///< Massless bodies stop alone once they are lost.
 
   bool regularized = false;
   bool clocked = false;  ///< The step's length in time is not known beforehand.
-  bool landing = false;  ///< Shortens steps until the clock reads zero.
+  bool to_goal = false;  ///< Shortens steps until the clock reads zero.
   bool whole = true;     ///< False for the partial step to an output time.
   /// Nothing but a drift and a kick by turns, in that order, over a whole step.
   bool alternates = false;
@@ -98,8 +99,8 @@ struct Program {
   double error_exponent = 0;  ///< 1 / (2 embedded order), for a squared error.
   Wide goal;
 
-  Seam before;
-  Seam after;
+  DeferredDrift before;
+  DeferredDrift after;
   double span = 1;  ///< Time between the two samples, in steps, besides `partial`.
   Watch watch;
 

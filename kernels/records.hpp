@@ -9,7 +9,7 @@
 
 namespace kickdrift::kernels {
 
-inline constexpr int max_parameters = 6;
+inline constexpr int max_model_parameters = 5;
 
 /// `lo` is the compensation term or, in double-double, the low part.
 struct Coordinate {
@@ -38,13 +38,14 @@ struct BodyRecord {
   std::int32_t partner = -1;
   Status status = Status::pending;
   bool candidate = false;  ///< It may have met a stop in the last step.
+  Wide depth;              ///< Minus its potential, after `Action::measure`.
   PreviousBody previous;   ///< Set only in a member that has candidates.
 
   std::int32_t inner = 0;  ///< The massive bodies whose centre of mass it orbits.
   Wide mu;                 ///< G m
-  /// Kepler split: mass over the mass up to and including it. Regularized: its mu in T and U.
-  Wide weight;
+  Wide jacobi_weight;      ///< Its mass over the mass up to and including it.
   Wide kepler_mu;
+  Wide nominal_mu;     ///< Regularized split: its mu in T and U.
   Wide relativity;     ///< 6 / c^2 for the user's first body, else 0.
   double escape2 = 0;  ///< Squared distance from the centre of mass at which it has escaped.
   double reach2 = 0;   ///< Bounds its squared stop distances from the bodies before it.
@@ -66,7 +67,7 @@ struct Megno {
 
 struct MemberRecord {
   Wide h;        ///< The step, signed.
-  Wide partial;  ///< The step of the operations marked `partial`; in a landing, its length.
+  Wide partial;  ///< The step of the operations marked `partial`; with `to_goal`, the way to go.
   Wide clock;    ///< Time since the start, where it does not follow from `steps`.
   Wide binding;  ///< U - T in the regularized split; infinite until the kernel has set it.
   double binding_tangent = 0;
@@ -90,7 +91,9 @@ struct MemberRecord {
   double least2 = 0;       ///< No less than the least of the bodies' values.
   double energy = 0;       ///< G E at the start, in the kernel's frame.
   double energy_limit = 0;
-  Wide parameters[max_parameters];
+  Wide epoch;  ///< The time at which the clock reads zero.
+  std::int32_t model_variant = 0;
+  Wide model_parameters[max_model_parameters];
 };
 
 }  // namespace kickdrift::kernels

@@ -73,9 +73,9 @@ struct Body {
   Vec3<T> v;
   Phase<L> low;
   Vec3<T> a;  ///< What a kick adds to v, per unit time.
-  Vec3<T> g;  ///< The force gradient; in a shifted kick, the saved position.
+  Vec3<T> g;  ///< Half the force gradient.
   V mu;
-  V weight;
+  V jacobi_weight;
   V kepler_mu;
   V relativity;
   int inner;
@@ -90,7 +90,8 @@ struct Body {
   Phase<T> term;
   Phase<T> sum;
   Phase<V> error;
-  T potential;
+  T depth;  ///< Minus the potential.
+  V nominal_mu;
   Vec3<T>* slots;
 
   // Stops. `sample` is the physical state that they see.
@@ -108,7 +109,10 @@ struct Body {
   L radius;
   L hill_mass;
   L hill_axis;
-  L scratch;
+  L energy;  ///< Per unit mass, with the potential of the bodies before it.
+
+  T power;              ///< Regularized split: of the pull that a massless body would have.
+  Vec3<T> unshifted_q;  ///< During a shifted kick.
 };
 
 template <class T>
@@ -123,7 +127,9 @@ struct Member {
   L clock_low;
   T binding;
   L binding_low;
-  V parameters[max_parameters];
+  V epoch;
+  int model_variant;
+  V model_parameters[max_model_parameters];
 
   Megno<L> megno;
   L live;      ///< 0 for a lane that only fills the pack.
@@ -139,6 +145,18 @@ struct Member {
   L energy;
   L energy_limit;
 };
+
+/// `elapsed` after the member's clock.
+template <class T, class V = ValueOf<T>>
+KD_FN V time_of(const Member<T>& m, const V& elapsed) {
+  return (m.epoch + m.clock) + (promote<V>(m.clock_low) + elapsed);
+}
+
+/// Always compensated: a phase error would grow with every step.
+template <class T, class V>
+KD_FN void advance_clock(Member<T>& m, const V& dt) {
+  add_keeping_low(m.clock, m.clock_low, dt + promote<V>(m.clock_low));
+}
 
 /// What a kernel is compiled to handle. Leaving parts out saves registers and branches.
 enum Features : int {

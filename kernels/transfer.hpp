@@ -67,9 +67,11 @@ KD_FN void load_body(Body<T>& b, int lane, const BodyRecord& from, int index) {
   load(b.q, b.low.q, lane, from.q);
   load(b.v, b.low.v, lane, from.v);
   load(b.mu, lane, from.mu);
-  load(b.weight, lane, from.weight);
+  load(b.jacobi_weight, lane, from.jacobi_weight);
+  load(b.nominal_mu, lane, from.nominal_mu);
   load(b.kepler_mu, lane, from.kepler_mu);
   load(b.relativity, lane, from.relativity);
+  KD_ASSERT(from.inner <= index || from.mu.hi == 0);
   b.inner = from.inner;
   set_lane(b.candidate, lane, 0);
   set_lane(b.index, lane, index);
@@ -84,15 +86,18 @@ KD_FN void load_body(Body<T>& b, int lane, const BodyRecord& from, int index) {
 
 template <class T>
 KD_FN void load_member(Member<T>& m, int lane, const MemberRecord& from) {
+  KD_ASSERT(from.status == Status::pending && !from.has_candidates);
   load(m.h, lane, from.h);
   load(m.partial, lane, from.partial);
   load(m.softening2, lane, from.softening2);
   load(m.clock, m.clock_low, lane, {from.clock.hi, from.clock.lo, 0});
   load(m.binding, m.binding_low, lane, {from.binding.hi, from.binding.lo, from.binding_tangent});
   KD_UNROLL
-  for (int i = 0; i < max_parameters; ++i) {
-    load(m.parameters[i], lane, from.parameters[i]);
+  for (int i = 0; i < max_model_parameters; ++i) {
+    load(m.model_parameters[i], lane, from.model_parameters[i]);
   }
+  load(m.epoch, lane, from.epoch);
+  m.model_variant = from.model_variant;
   if constexpr (has_tangent<T>) {
     set_lane(m.time_scale2, lane, from.time_scale2);
     set_lane(m.megno.elapsed, lane, from.megno.elapsed);
@@ -118,10 +123,12 @@ struct Keeps {
   bool paths;
   bool clock;
   bool rejects;
+  bool depth;
 
-  template <class Stepper>
-  KD_FN static Keeps of(bool paths) {
-    return {paths, Stepper::keeps_clock, Stepper::rejects};
+  template <class Stepper, class Team>
+  KD_FN static Keeps of(const Program& program) {
+    return {Team::has_paths && program.watch.follows_paths(), Stepper::keeps_clock,
+            Stepper::rejects, Team::has_rare && program.measures};
   }
 };
 
@@ -160,6 +167,9 @@ KD_FN void store_body(const Body<T>& b, int lane, const Member<T>& m, Keeps keep
   store(b.q, b.low.q, lane, to.q);
   store(b.v, b.low.v, lane, to.v);
   to.candidate = to.candidate || get_lane(b.candidate, lane) > 0;
+  if (keeps.depth) {
+    to.depth = read(value(b.depth), lane);
+  }
   if (keeps.paths) {
     to.least2 = get_lane(b.least2, lane);
   }

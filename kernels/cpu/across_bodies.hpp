@@ -2,17 +2,17 @@
 
 // One member at a time, its bodies across the lanes.
 
-#include "kernels/cpu/spread.hpp"
+#include "kernels/cpu/lane_team.hpp"
 
 namespace kickdrift::kernels {
 
 template <class T>
-class Spreader {
+class BodyLanes {
  public:
-  using Team = Spread<T>;
+  using Team = LaneTeam<T>;
   using Run = int (*)(Team&, const Program&, int);
 
-  Spreader(const CpuJob& job, Keeps keeps) : job_(job), program_(*job.program), keeps_(keeps) {
+  BodyLanes(const CpuJob& job, Keeps keeps) : job_(job), program_(*job.program), keeps_(keeps) {
     team_.count = program_.bodies;
     team_.massive_count = program_.massive;
     team_.packs = (program_.bodies + width - 1) / width;
@@ -76,8 +76,8 @@ class Spreader {
 template <class Stepper, class T>
 KD_FN CpuKernel across_bodies() {
   const auto run = [](const CpuJob& job) {
-    Spreader<T>(job, Keeps::of<Stepper>(job.program->watch.follows_paths()))
-        .drain(run_steps<Stepper, Spread<T>>);
+    BodyLanes<T>(job, Keeps::of<Stepper, LaneTeam<T>>(*job.program))
+        .drain(run_steps<Stepper, LaneTeam<T>>);
   };
   return {run, lanes_of<T>()};
 }

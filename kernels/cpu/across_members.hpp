@@ -3,7 +3,7 @@
 // A member in each lane. A lane whose member is done takes the next from the queue.
 
 #include "kernels/cpu/job.hpp"
-#include "kernels/solo.hpp"
+#include "kernels/serial_team.hpp"
 #include "kernels/transfer.hpp"
 
 namespace kickdrift::kernels {
@@ -32,12 +32,12 @@ KD_FN Body<T>* allocate_bodies(const CpuJob& job, int count) {
 }
 
 template <class Team>
-class Lanes {
+class MemberLanes {
  public:
   using T = typename Team::Number;
   using Run = int (*)(Team&, const Program&, int);
 
-  Lanes(const CpuJob& job, Keeps keeps) : job_(job), program_(*job.program), keeps_(keeps) {
+  MemberLanes(const CpuJob& job, Keeps keeps) : job_(job), program_(*job.program), keeps_(keeps) {
     if constexpr (std::is_base_of_v<ListedBodies<T>, Team>) {
       team_.body = allocate_bodies<T>(job, program_.bodies);
       team_.count = program_.bodies;
@@ -56,6 +56,7 @@ class Lanes {
           limit = target(lane) - steps_[lane];
         }
       }
+      KD_ASSERT(limit > 0);
       const int taken = run(team_, program_, static_cast<int>(limit));
       const bool time_is_up = job_.is_time_up(job_.host);
       for (int lane = 0; lane < width; ++lane) {
@@ -132,11 +133,10 @@ KD_COLD int run_steps(Team& __restrict team, const Program& __restrict program, 
   return Stepper::run(team, program, limit);
 }
 
-template <class Stepper, class T, class Team = Solo<T, ListedBodies<T>>>
+template <class Stepper, class T, class Team = SerialTeam<T, ListedBodies<T>>>
 KD_FN CpuKernel across_members() {
   const auto run = [](const CpuJob& job) {
-    Lanes<Team>(job, Keeps::of<Stepper>(job.program->watch.follows_paths()))
-        .drain(run_steps<Stepper, Team>);
+    MemberLanes<Team>(job, Keeps::of<Stepper, Team>(*job.program)).drain(run_steps<Stepper, Team>);
   };
   return {run, lanes_of<T>()};
 }

@@ -3,8 +3,8 @@
 #include "kernels/cpu/gravity.hpp"
 
 #include "kernels/cpu/target.hpp"
-#include "kernels/physics/kepler_flow.hpp"
-#include "kernels/physics/kinetic_flow.hpp"
+#include "kernels/splits/kepler.hpp"
+#include "kernels/splits/kinetic.hpp"
 #include "kernels/steppers/extrapolating.hpp"
 #include "kernels/steppers/splitting.hpp"
 

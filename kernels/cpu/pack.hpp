@@ -84,9 +84,9 @@ struct Pack {
   KD_PACK_FUNCTION(Pack, magnitude, (const Pack& a), hn::Abs(a.part[i]))
   KD_PACK_FUNCTION(Pack, fused, (const Pack& a, const Pack& b, const Pack& c),
                    hn::MulAdd(a.part[i], b.part[i], c.part[i]))
-  KD_PACK_FUNCTION(Pack, fused_minus, (const Pack& a, const Pack& b, const Pack& c),
+  KD_PACK_FUNCTION(Pack, subtract_product, (const Pack& a, const Pack& b, const Pack& c),
                    hn::NegMulAdd(a.part[i], b.part[i], c.part[i]))
-  KD_PACK_FUNCTION(Pack, fused_less, (const Pack& a, const Pack& b, const Pack& c),
+  KD_PACK_FUNCTION(Pack, product_minus, (const Pack& a, const Pack& b, const Pack& c),
                    hn::MulSub(a.part[i], b.part[i], c.part[i]))
   KD_PACK_FUNCTION(Pack, select, (const Mask& mask, const Pack& yes, const Pack& no),
                    hn::IfThenElse(mask.part[i], yes.part[i], no.part[i]))

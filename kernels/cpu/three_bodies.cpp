@@ -5,8 +5,8 @@
 
 #include "kernels/cpu/gravity.hpp"
 #include "kernels/cpu/target.hpp"
-#include "kernels/physics/kepler_flow.hpp"
-#include "kernels/physics/kinetic_flow.hpp"
+#include "kernels/splits/kepler.hpp"
+#include "kernels/splits/kinetic.hpp"
 #include "kernels/steppers/extrapolating.hpp"
 #include "kernels/steppers/splitting.hpp"
 
@@ -18,7 +18,7 @@ CpuKernel if_it_fits([[maybe_unused]] const Program& program) {
 #if !defined(KICKDRIFT_PORTABLE)
   using T = Lane<double, Vectors>;
   if (FeatureSet<F>::can_run(program)) {
-    return across_members<Loop, T, Solo<T, FixedBodies<T, 3, 3>, F>>();
+    return across_members<Loop, T, SerialTeam<T, FixedBodies<T, 3, 3>, F>>();
   }
 #endif
   return {};

@@ -2,8 +2,8 @@
 
 // The two kernels that hold whole members: load, run the time loop in registers, store.
 
-#include "kernels/cuda/block.cuh"
-#include "kernels/solo.hpp"
+#include "kernels/cuda/block_team.cuh"
+#include "kernels/serial_team.hpp"
 #include "kernels/transfer.hpp"
 
 namespace kickdrift::kernels {
@@ -13,19 +13,19 @@ __device__ __forceinline__ int steps_allowed(int budget, std::int64_t left) {
 }
 
 template <class Stepper, class T, int Bodies, int Massive, int F>
-__global__ void __launch_bounds__(solo_block_threads, 1)
+__global__ void __launch_bounds__(per_member_threads, 1)
     thread_per_member(const __grid_constant__ Launch launch) {
   const int place = blockIdx.x * blockDim.x + threadIdx.x;
   if (place >= launch.count) {
     return;
   }
   const Program& program = launch.program;
-  const Keeps keeps = Keeps::of<Stepper>(FeatureSet<F>::has_paths && program.watch.follows_paths());
+  const Keeps keeps = Keeps::of<Stepper, FeatureSet<F>>(program);
   const std::size_t number = launch.due[place];
   MemberRecord& record = launch.members[number];
   BodyRecord* bodies = launch.bodies + number * Bodies;
 
-  Solo<T, FixedBodies<T, Bodies, Massive>, F> team{};
+  SerialTeam<T, FixedBodies<T, Bodies, Massive>, F> team{};
   const Member<T>& m = team.member;
   load_member(team.member, 0, record);
   KD_UNROLL
@@ -45,11 +45,11 @@ template <class Stepper, class T, int F>
 __global__ void __launch_bounds__(max_block_bodies, 1)
     thread_per_body(const __grid_constant__ Launch launch) {
   const Program& program = launch.program;
-  const Keeps keeps = Keeps::of<Stepper>(FeatureSet<F>::has_paths && program.watch.follows_paths());
+  const Keeps keeps = Keeps::of<Stepper, FeatureSet<F>>(program);
   const int members_per_block = blockDim.x / program.bodies;
   const int slot = threadIdx.x / program.bodies;
 
-  Block<T, F> team{};
+  BlockTeam<T, F> team{};
   team.count = program.bodies;
   team.massive_count = program.massive;
   team.index = threadIdx.x % program.bodies;

@@ -1,8 +1,8 @@
 // The kernels with a thread per body for one number type; CMake compiles it for each.
 
 #include "kernels/cuda/ensemble.cuh"
-#include "kernels/physics/kepler_flow.hpp"
-#include "kernels/physics/kinetic_flow.hpp"
+#include "kernels/splits/kepler.hpp"
+#include "kernels/splits/kinetic.hpp"
 #include "kernels/steppers/extrapolating.hpp"
 #include "kernels/steppers/splitting.hpp"
 

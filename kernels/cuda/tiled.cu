@@ -2,7 +2,8 @@
 
 #include <utility>
 
-#include "kernels/physics/gravity.hpp"
+#include "kernels/forces/gravity.hpp"
+#include "kernels/splits/straight.hpp"
 #include "kernels/transfer.hpp"
 
 namespace kickdrift::kernels {
@@ -170,7 +171,7 @@ __global__ void __launch_bounds__(tile, 1) tiled_pass(const Arrays<T> arrays, co
     const T drift = constant<T>(pass.drift.first()) * step_of(pass.drift);
     const auto drifted = [&](Moving<T> other) {
       if (pass.drifts) {
-        accumulate(program.compensated, other.q, other.low.q, drift, other.v);
+        drift_body(program.compensated, other, drift);
       }
       return other;
     };
@@ -181,13 +182,17 @@ __global__ void __launch_bounds__(tile, 1) tiled_pass(const Arrays<T> arrays, co
                         S != Sum::force && program.fast_math};
     b = drifted(b);
     if constexpr (S == Sum::gradient) {
-      b.g = sum_tiles(Tide<T, &B::q, &B::a, &B::g>{{}, law}, i, program.massive, [&](int j) {
-        return DisplacedMass<T>{point(j), from[j].a};
-      });
+      b.g = sum_tiles(AttractionGradient<T, &B::q, &B::a, &B::g>{{}, law}, i, program.massive,
+                      [&](int j) {
+                        return DisplacedMass<T>{point(j), from[j].a};
+                      });
     } else if constexpr (S == Sum::potential) {
-      b.v.x = sum_tiles(FineAttraction<T>{law}, i, program.massive, [&](int j) {
-                return DisplacedMass<T>{point(j), promote_all<T>(from[j].low.q)};
-              }).potential;
+      const T depth = sum_tiles(FineAttraction<T>{law}, i, program.massive, [&](int j) {
+                        return DisplacedMass<T>{point(j), promote_all<T>(from[j].low.q)};
+                      }).depth;
+      if (unclamped == i) {
+        arrays.record(i).depth = read(depth, 0);
+      }
     } else if constexpr (S != Sum::none) {
       b.a = sum_tiles(Attraction<T, &B::q, &B::a>{{}, law}, i, program.massive, point);
     }
@@ -195,10 +200,9 @@ __global__ void __launch_bounds__(tile, 1) tiled_pass(const Arrays<T> arrays, co
       const T h = step_of(pass.kick);
       const T dt = constant<T>(pass.kick.first()) * h;
       if (pass.kick.action == Action::gradient_kick) {
-        const T weight = constant<T>(pass.kick.second()) * h * (h * h);
-        accumulate(program.compensated, b.v, b.low.v, T(1.0), fused(dt, b.a, weight * b.g));
+        gradient_kick_body(program.compensated, b, dt, gradient_weight(pass.kick, h));
       } else {
-        accumulate(program.compensated, b.v, b.low.v, dt, b.a);
+        kick_body(program.compensated, b, dt);
       }
     }
   }

@@ -18,7 +18,7 @@ struct BuiltInPotentials {
       return -(s.parameters[0] * s.parameters[0]) * q;
     }
     if (s.variant == henon_heiles) {
-      return {fused_minus(q.x + q.x, q.y, -q.x), fused(q.y - q.x, q.y + q.x, -q.y), T(0.0)};
+      return {subtract_product(q.x + q.x, q.y, -q.x), fused(q.y - q.x, q.y + q.x, -q.y), T(0.0)};
     }
     Vec3<T> sum = Vec3<T>::zero();
     each_centre(s, q, [&](const V& mu, const Vec3<T>& r, const Powers<T>& powers) {
@@ -34,12 +34,12 @@ struct BuiltInPotentials {
     }
     if (s.variant == henon_heiles) {
       return {fused(V(-2.0), fused(q.x, d.y, q.y * d.x), -d.x),
-              fused(V(2.0), fused_minus(q.x, d.x, q.y * d.y), -d.y), T(0.0)};
+              fused(V(2.0), subtract_product(q.x, d.x, q.y * d.y), -d.y), T(0.0)};
     }
     Vec3<T> sum = Vec3<T>::zero();
     each_centre(s, q, [&](const V& mu, const Vec3<T>& r, const Powers<T>& powers) {
       const T along = V(3.0) * powers.second * dot(r, d);
-      sum = fused_minus(mu * powers.third, fused_minus(along, r, d), sum);
+      sum = subtract_product(mu * powers.third, subtract_product(along, r, d), sum);
     });
     return sum;
   }

@@ -15,10 +15,6 @@
 
 namespace kickdrift::kernels {
 
-/// The last of a member's parameters is the time at which its clock reads zero.
-inline constexpr int epoch_slot = max_parameters - 1;
-inline constexpr int max_model_parameters = epoch_slot;
-
 /// What a system's formulas depend on besides the state.
 template <class V>
 struct Setting {

@@ -5,29 +5,15 @@
 
 #include "kernels/number/functions.hpp"
 
-// A long function that both processors compile once and call, which keeps the build short.
-#if defined(__CUDACC__)
-#define KD_APART __host__ __device__ __noinline__
-#else
-#define KD_APART KD_PASS
-#endif
-
 namespace kickdrift::kernels {
-
-/// Where a number is too large to have a fraction, the result may be off by one.
-template <Plain L>
-KD_FN L nearest_whole(const L& x) {
-  const L shift(1.5 / epsilon<L>);
-  return (x + shift) - shift;
-}
 
 /// x - count (unit + tail). The leading product is exact, so the result keeps its digits.
 template <class V>
 KD_FN V reduced(const V& x, const LeadOf<V>& count, double unit, Wide tail) {
   const double head = static_cast<typename Traits<V>::Word>(unit);
   const V n = promote<V>(count);
-  return fused_minus(n, constant<V>(Wide((unit - head) + tail.hi, tail.lo)),
-                     fused_minus(n, V(head), x));
+  return subtract_product(n, constant<V>(Wide((unit - head) + tail.hi, tail.lo)),
+                          subtract_product(n, V(head), x));
 }
 
 /// Stumpff's c2 and c3 for |z| up to (pi / 4)^2.
@@ -55,9 +41,9 @@ KD_FN Turn<T> turn_of(const T& angle) {
                         {6.123233995736766e-17, -1.4973849048591698e-33});
     const T z = x * x;
     const Stumpff<T> series = octant_series(z);
-    const T sine = fused_minus(x * z, series.c3, x);
-    const T cosine = fused_minus(z, series.c2, T(1.0));
-    const L quadrant = fused_minus(L(4.0), nearest_whole(L(0.25) * quarters), quarters);
+    const T sine = subtract_product(x * z, series.c3, x);
+    const T cosine = subtract_product(z, series.c2, T(1.0));
+    const L quadrant = subtract_product(L(4.0), nearest_whole(L(0.25) * quarters), quarters);
     const auto is_odd = magnitude(quadrant) == L(1.0);
     const T s = select(is_odd, cosine, sine);
     const T c = select(is_odd, sine, cosine);

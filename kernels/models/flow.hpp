@@ -4,18 +4,18 @@
 
 #include "kernels/models/code.hpp"
 #include "kernels/models/elementary.hpp"
-#include "kernels/physics/kinetic_flow.hpp"
+#include "kernels/splits/kinetic.hpp"
 #include "kernels/steppers/extrapolating.hpp"
 #include "kernels/steppers/splitting.hpp"
 
 namespace kickdrift::kernels {
 
-/// `elapsed` after the member's clock. A lone body has no hierarchy, so `inner` holds the variant.
+/// `elapsed` after the member's clock.
 template <class T, class V = ValueOf<T>>
-KD_FN Setting<V> setting_of(const Member<T>& m, const Body<T>& b, const V& elapsed) {
-  const V* p = m.parameters;
-  const V time = (p[epoch_slot] + m.clock) + (promote<V>(m.clock_low) + elapsed);
-  return {{p[0], p[1], p[2], p[3], p[4]}, time, m.softening2, b.inner};
+KD_FN Setting<V> setting_of(const Member<T>& m, const V& elapsed) {
+  const V* p = m.model_parameters;
+  const V time = time_of(m, elapsed);
+  return {{p[0], p[1], p[2], p[3], p[4]}, time, m.softening2, m.model_variant};
 }
 
 /// The stops look for a lost state in the first component alone, which a model need not couple to
@@ -38,7 +38,7 @@ struct ModelFlow : StraightFlow {
   template <class Team, class T = typename Team::Number, class L = LeadOf<T>>
   KD_FN static L energy(Team& team, const Program& /*program*/) {
     const Body<T>& b = team.body[0];
-    const auto s = setting_of(team.member, b, ValueOf<T>(0.0));
+    const auto s = setting_of(team.member, ValueOf<T>(0.0));
     const auto* p = s.parameters;
     const Setting<L> setting = {{lead(p[0]), lead(p[1]), lead(p[2]), lead(p[3]), lead(p[4])},
                                 lead(s.time),
@@ -46,13 +46,6 @@ struct ModelFlow : StraightFlow {
                                 s.variant};
     const Energy<L> terms = System::energy(setting, b.sample);
     return terms.kinetic + terms.potential;
-  }
-
- protected:
-  /// Always compensated: a phase error would grow with every step.
-  template <class T, class V>
-  KD_FN static void advance_clock(Member<T>& m, const V& dt) {
-    add_keeping_low(m.clock, m.clock_low, dt + promote<V>(m.clock_low));
   }
 };
 
@@ -62,7 +55,7 @@ struct PotentialFlow : ModelFlow<System> {
   template <class Team, class V>
   KD_FN static void drift(Team& team, const Program& program, const V& dt) {
     StraightFlow::drift(team, program, dt);
-    PotentialFlow::advance_clock(team.member, dt);
+    advance_clock(team.member, dt);
   }
 
   template <class Team, class T = typename Team::Number>
@@ -78,14 +71,14 @@ struct PotentialFlow : ModelFlow<System> {
   template <class Team, class T = typename Team::Number>
   KD_PASS static void find_gradient(Team& team, const Program& /*program*/) {
     Body<T>& b = team.body[0];
-    b.g = System::force_change(setting_of(team.member, b, ValueOf<T>(0.0)), b.q, b.a);
+    b.g = System::force_change(setting_of(team.member, ValueOf<T>(0.0)), b.q, b.a);
   }
 
  private:
   template <class Team, class T>
   KD_PASS static void find_force_at(Team& team, const Vec3<T>& q, const ValueOf<T>& elapsed) {
     Body<T>& b = team.body[0];
-    b.a = System::force(setting_of(team.member, b, elapsed), q);
+    b.a = System::force(setting_of(team.member, elapsed), q);
     spread_loss(b.a.x, b.a);
   }
 };
@@ -98,13 +91,13 @@ struct ExactFlows : ModelFlow<System> {
   template <class Team, class V>
   KD_FN static void drift(Team& team, const Program& /*program*/, const V& dt) {
     flow(team, 0, dt);
-    ExactFlows::advance_clock(team.member, dt);
+    advance_clock(team.member, dt);
   }
 
   template <class Team, class V, class T = typename Team::Number>
   KD_PASS static void flow(Team& team, int part, const V& dt) {
     Body<T>& b = team.body[0];
-    const Phase<T> added = change(setting_of(team.member, b, V(0.0)), part, Phase<T>{b.q, b.v}, dt);
+    const Phase<T> added = change(setting_of(team.member, V(0.0)), part, Phase<T>{b.q, b.v}, dt);
     add_keeping_low(b.q, b.low.q, added.q + promote_all<T>(b.low.q));
     add_keeping_low(b.v, b.low.v, added.v + promote_all<T>(b.low.v));
   }
@@ -143,7 +136,7 @@ struct Terms<ExactFlows<System>> {
                    fused(second, values(b.term.v), b.error.v)};
       } else {
         const Phase<T> added =
-            ExactFlows<System>::change(setting_of(team.member, b, elapsed), op.slot,
+            ExactFlows<System>::change(setting_of(team.member, elapsed), op.slot,
                                        Phase<T>{b.q + b.term.q, b.v + b.term.v}, first * h);
         b.term = {b.term.q + added.q, b.term.v + added.v};
         elapsed = op.action == Action::drift ? fused(first, h, elapsed) : elapsed;

@@ -69,14 +69,14 @@ KD_PASS DoubleDouble<L> operator*(const DoubleDouble<L>& a, const DoubleDouble<L
 template <class L>
 KD_PASS DoubleDouble<L> operator/(const DoubleDouble<L>& a, const DoubleDouble<L>& b) {
   const L first = a.hi / b.hi;
-  const L rest = fused_minus(first, b.lo, fused_minus(first, b.hi, a.hi) + a.lo);
+  const L rest = subtract_product(first, b.lo, subtract_product(first, b.hi, a.hi) + a.lo);
   return ordered_sum(first, rest / b.hi);
 }
 
 template <class L>
 KD_PASS DoubleDouble<L> root(const DoubleDouble<L>& a) {
   const L first = root(a.hi);
-  const L rest = (fused_minus(first, first, a.hi) + a.lo) / (first + first);
+  const L rest = (subtract_product(first, first, a.hi) + a.lo) / (first + first);
   return ordered_sum(first, select(first == L(0.0), first, rest));
 }
 
@@ -87,14 +87,14 @@ KD_PASS DoubleDouble<L> fused(const DoubleDouble<L>& a, const DoubleDouble<L>& b
 }
 
 template <class L>
-KD_PASS DoubleDouble<L> fused_minus(const DoubleDouble<L>& a, const DoubleDouble<L>& b,
-                                    const DoubleDouble<L>& c) {
+KD_PASS DoubleDouble<L> subtract_product(const DoubleDouble<L>& a, const DoubleDouble<L>& b,
+                                         const DoubleDouble<L>& c) {
   return c - a * b;
 }
 
 template <class L>
-KD_FN DoubleDouble<L> fused_less(const DoubleDouble<L>& a, const DoubleDouble<L>& b,
-                                 const DoubleDouble<L>& c) {
+KD_FN DoubleDouble<L> product_minus(const DoubleDouble<L>& a, const DoubleDouble<L>& b,
+                                    const DoubleDouble<L>& c) {
   return fused(a, b, -c);
 }
 

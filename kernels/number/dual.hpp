@@ -68,7 +68,7 @@ KD_FN Dual<V> operator*(const V& a, const Dual<V>& b) {
 template <class V>
 KD_FN Dual<V> operator/(const Dual<V>& a, const Dual<V>& b) {
   const V quotient = a.primal / b.primal;
-  return {quotient, fused_minus(quotient, b.tangent, a.tangent) / b.primal};
+  return {quotient, subtract_product(quotient, b.tangent, a.tangent) / b.primal};
 }
 
 template <class V>
@@ -89,19 +89,19 @@ KD_FN Dual<V> fused(const V& a, const Dual<V>& b, const Dual<V>& c) {
 }
 
 template <class V>
-KD_FN Dual<V> fused_minus(const Dual<V>& a, const Dual<V>& b, const Dual<V>& c) {
-  return {fused_minus(a.primal, b.primal, c.primal),
-          fused_minus(a.primal, b.tangent, fused_minus(a.tangent, b.primal, c.tangent))};
+KD_FN Dual<V> subtract_product(const Dual<V>& a, const Dual<V>& b, const Dual<V>& c) {
+  return {subtract_product(a.primal, b.primal, c.primal),
+          subtract_product(a.primal, b.tangent, subtract_product(a.tangent, b.primal, c.tangent))};
 }
 
 template <class V>
-KD_FN Dual<V> fused_minus(const V& a, const Dual<V>& b, const Dual<V>& c) {
-  return {fused_minus(a, b.primal, c.primal), fused_minus(a, b.tangent, c.tangent)};
+KD_FN Dual<V> subtract_product(const V& a, const Dual<V>& b, const Dual<V>& c) {
+  return {subtract_product(a, b.primal, c.primal), subtract_product(a, b.tangent, c.tangent)};
 }
 
 template <class V>
-KD_FN Dual<V> fused_less(const V& a, const Dual<V>& b, const Dual<V>& c) {
-  return {fused_less(a, b.primal, c.primal), fused_less(a, b.tangent, c.tangent)};
+KD_FN Dual<V> product_minus(const V& a, const Dual<V>& b, const Dual<V>& c) {
+  return {product_minus(a, b.primal, c.primal), product_minus(a, b.tangent, c.tangent)};
 }
 
 template <class V>

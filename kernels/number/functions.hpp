@@ -42,6 +42,13 @@ KD_FN constexpr Wide inverse_factorial() {
   return entry;
 }
 
+/// Where a number is too large to have a fraction, the result may be off by one.
+template <Plain L>
+KD_FN L nearest_whole(const L& x) {
+  const L shift(1.5 / epsilon<L>);
+  return (x + shift) - shift;
+}
+
 /// Terms of a Stumpff series that reach the precision of T for |z| <= 1/4.
 template <class T>
 inline constexpr int stumpff_terms = Traits<T>::digits == 24   ? 4
@@ -58,9 +65,9 @@ KD_FN T stumpff_series(const T& z) {
     // Rounding 1/6 and 1/24 always errs the same way, and would make an orbit's size drift.
     constexpr Wide exact = inverse_factorial<N>();
     constexpr double low = (exact.hi - static_cast<typename Traits<T>::Word>(exact.hi)) + exact.lo;
-    return first + fused_minus(z, stumpff_series<N + 2, Terms - 1>(z), T(low));
+    return first + subtract_product(z, stumpff_series<N + 2, Terms - 1>(z), T(low));
   } else {
-    return fused_minus(z, stumpff_series<N + 2, Terms - 1>(z), first);
+    return subtract_product(z, stumpff_series<N + 2, Terms - 1>(z), first);
   }
 }
 
@@ -85,8 +92,8 @@ KD_FN Stumpff<T> stumpff_by_doubling(T z) {
   T c2 = stumpff_series<2, stumpff_terms<T>>(z);
   T c3 = stumpff_series<3, stumpff_terms<T>>(z);
   for (auto due = L(0.0) < doublings; any(due); due = L(0.0) < doublings) {
-    const T c0 = fused_minus(z, c2, T(1.0));
-    const T c1 = fused_minus(z, c3, T(1.0));
+    const T c0 = subtract_product(z, c2, T(1.0));
+    const T c1 = subtract_product(z, c3, T(1.0));
     c3 = select(due, T(0.25) * fused(c0, c3, c2), c3);
     c2 = select(due, T(0.5) * c1 * c1, c2);
     z = select(due, T(4.0) * z, z);

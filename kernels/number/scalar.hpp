@@ -77,13 +77,13 @@ KD_FN T fused(T a, T b, T c) {
 
 /// c - a b, rounded once.
 template <Scalar T>
-KD_FN T fused_minus(T a, T b, T c) {
+KD_FN T subtract_product(T a, T b, T c) {
   return fused(-a, b, c);
 }
 
 /// a b - c, rounded once.
 template <Scalar T>
-KD_FN T fused_less(T a, T b, T c) {
+KD_FN T product_minus(T a, T b, T c) {
   return fused(a, b, -c);
 }
 

@@ -36,8 +36,9 @@ KD_FN Vec3<T> fused(const S& s, const Vec3<T>& a, const Vec3<T>& b) {
 
 /// b - s a
 template <class S, class T>
-KD_FN Vec3<T> fused_minus(const S& s, const Vec3<T>& a, const Vec3<T>& b) {
-  return {fused_minus(s, a.x, b.x), fused_minus(s, a.y, b.y), fused_minus(s, a.z, b.z)};
+KD_FN Vec3<T> subtract_product(const S& s, const Vec3<T>& a, const Vec3<T>& b) {
+  return {subtract_product(s, a.x, b.x), subtract_product(s, a.y, b.y),
+          subtract_product(s, a.z, b.z)};
 }
 
 template <class T>

@@ -4,10 +4,10 @@
 // steps and the regularized split.
 //
 // A step that would pass the goal is dropped, never shortened, so the orbit does not depend on
-// where outputs fall. The host then asks for a *landing*, on a copy.
+// where outputs fall. The host then asks for steps `to_goal`, on a copy.
 
+#include "kernels/observers/watch.hpp"
 #include "kernels/steppers/terms.hpp"
-#include "kernels/watch/stops.hpp"
 
 namespace kickdrift::kernels {
 
@@ -101,12 +101,12 @@ struct Extrapolating {
     Member<T>& m = team.member;
     const bool regularized = Flow::is_gravity && program.regularized;
     const V left = remaining(m, program);
-    V h = program.whole || program.landing ? m.h : m.partial;
+    V h = program.whole || program.to_goal ? m.h : m.partial;
     Trial<T> trial = {{T(0.0), T(0.0)}, {T(0.0), T(0.0)}, V(0.0), T(1.0), T(0.0)};
     if (regularized) {
       trial.drift_rate = drift_rate(team);
     }
-    if (program.landing) {
+    if (program.to_goal) {
       V wanted = left;
       if (regularized) {
         Terms<Flow>::begin(team);
@@ -128,7 +128,7 @@ struct Extrapolating {
     }
     const auto overshoots = L(0.0) < lead(dt - left) * sign_of(lead(h));
     auto taken = good;
-    if (program.landing) {
+    if (program.to_goal) {
       // A step past the goal would show the stops a state that is never reached. It is dropped,
       // and the next aims as far short.
       const auto is_there =
@@ -148,7 +148,7 @@ struct Extrapolating {
       // The clock runs back, or its steps are too short even for its compensation term: a
       // collision, a state that is lost, or a fixed step that is far too long.
       const L least =
-          program.landing ? L(0.0) : L(16 * epsilon<L> * epsilon<L>) * magnitude(lead(m.clock));
+          program.to_goal ? L(0.0) : L(16 * epsilon<L> * epsilon<L>) * magnitude(lead(m.clock));
       const auto advances = least < lead(dt) * sign_of(lead(h));
       const auto stuck = (good && !advances) || magnitude(lead(dt)) <= least ||
                          lead(m.h) == L(0.0) || !is_finite(lead(m.h));

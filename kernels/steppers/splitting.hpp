@@ -1,8 +1,9 @@
 #pragma once
 
-// The time loop for a product of drifts and kicks.
+// The time loop for a product of drifts and kicks (Scuro & Chin 2005, eq. 2.10).
 
-#include "kernels/watch/stops.hpp"
+#include "kernels/observers/watch.hpp"
+#include "kernels/splits/straight.hpp"
 
 namespace kickdrift::kernels {
 
@@ -45,11 +46,6 @@ struct Splitting {
   }
 
  private:
-  template <class V>
-  KD_FN static V gradient_weight(const Operation& op, const V& h) {
-    return constant<V>(op.second()) * h * (h * h);
-  }
-
   /// One step with no operation to decode, which is a fifth of the work for three bodies.
   template <class Team, class T = typename Team::Number>
   KD_FN static void alternate(Team& team, const Program& program) {
@@ -114,12 +110,12 @@ struct Splitting {
                             const V& h) {
     if (action == Action::displace) {
       team.each([&](Body<T>& b) {
-        b.g = b.q;
+        b.unshifted_q = b.q;
         b.q = fused(dt * h, b.a, b.q);
       });
     } else {
       Flow::kick(team, program, dt);
-      team.each([](Body<T>& b) { b.q = b.g; });
+      team.each([](Body<T>& b) { b.q = b.unshifted_q; });
     }
   }
 };

@@ -1,7 +1,7 @@
 kickdrift_library(backends
-  SOURCES arrangement.cpp chunks.cpp cohort.cpp landing.cpp packing.cpp reporting.cpp saving.cpp
+  SOURCES arrangement.cpp chunks.cpp member_group.cpp synchronizing.cpp packing.cpp reporting.cpp saving.cpp
           schedule.cpp models.cpp stop_conditions.cpp stop_finder.cpp stop_search.cpp swarm.cpp
-          tails.cpp tangent.cpp
+          partial_steps.cpp tangent.cpp
           cpu_backend.cpp cpu_launcher.cpp kernel_backend.cpp limits.cpp routines.cpp simd.cpp
   PUBLIC kickdrift_core kickdrift_models
   PRIVATE kickdrift_kernels OpenMP::OpenMP_CXX hwy::hwy)

@@ -127,6 +127,7 @@ bool CpuLauncher::advance_alike(const Routine& routine, Records& records,
   const auto is_done = [&](std::size_t m) { return !is_due(records.members[m]); };
   while (!due.empty()) {
     const Plan chosen = plan(routine, due.size());
+    KD_ASSERT(chosen.kernel.run != nullptr);
     Queue queue{due, 0, Clock::now() + slice_length};
     std::exception_ptr failure;
     const auto work = [&] {

@@ -37,11 +37,11 @@ cudaError_t on_device(int device, Work work) {
 }
 
 kernels::CudaKernel find_kernel(const kernels::Program& program) {
-  const auto solo = program.stepper == kernels::Stepper::kepler
-                        ? kernels::find_solo_kepler_kernel(program)
-                        : kernels::find_solo_kinetic_kernel(program);
-  if (solo.function != nullptr) {
-    return solo;
+  const auto per_member = program.stepper == kernels::Stepper::kepler
+                              ? kernels::find_per_member_kepler_kernel(program)
+                              : kernels::find_per_member_kinetic_kernel(program);
+  if (per_member.function != nullptr) {
+    return per_member;
   }
   switch (program.arithmetic) {
     case Arithmetic::single:
@@ -197,9 +197,9 @@ bool CudaLauncher::advance_part(const Routine& routine, Workspace& space,
                                 const Interrupt& interrupt) {
   const kernels::Program& program = routine.program;
   const int count = static_cast<int>(members.size());
-  const Courier& courier = space.courier;
-  courier.send(members, space.members.data());
-  courier.send(bodies, space.bodies.data());
+  const StagingBuffer& staging = space.staging;
+  staging.send(members, space.members.data());
+  staging.send(bodies, space.bodies.data());
 
   const auto launch = std::make_unique<kernels::Launch>();
   static_cast<kernels::Program&>(launch->program) = program;
@@ -229,14 +229,14 @@ bool CudaLauncher::advance_part(const Routine& routine, Workspace& space,
     }
     if (interrupt && launch->count > 0) {
       if (now - reported > report_interval) {
-        courier.fetch(space.members.data(), members);
+        staging.fetch(space.members.data(), members);
         reported = now;
       }
       paused = interrupt();
     }
   }
-  courier.fetch(space.members.data(), members);
-  courier.fetch(space.bodies.data(), bodies);
+  staging.fetch(space.members.data(), members);
+  staging.fetch(space.bodies.data(), bodies);
   return !paused;
 }
 
@@ -247,7 +247,7 @@ void CudaLauncher::launch_members(const Routine& routine, kernels::Launch& launc
                                          : find_kernel(launch.program);
   const int bodies = launch.program.bodies;
   const int threads = kernel.thread_per_body ? block_threads(bodies, launch.count, multiprocessors_)
-                                             : kernels::solo_block_threads;
+                                             : kernels::per_member_threads;
   const int per_block = kernel.thread_per_body ? threads / bodies : threads;
   const std::size_t shared = kernel.thread_per_body ? threads * kernels::board_bytes : 0;
   void* arguments[] = {&launch};

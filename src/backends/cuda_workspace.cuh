@@ -4,8 +4,8 @@
 
 #include <cub/device/device_select.cuh>
 
-#include "backends/courier.hpp"
 #include "backends/device_array.cuh"
+#include "backends/staging_buffer.hpp"
 #include "kernels/cuda/tiled.hpp"
 
 namespace kickdrift::backends {
@@ -50,7 +50,7 @@ class Workspace {
         bodies(lengths.bodies),
         work(lengths.work),
         due(lengths.members),
-        courier(lengths.bytes()),
+        staging(lengths.bytes()),
         due_count_(1),
         scratch_(select(nullptr, 0, static_cast<int>(lengths.members))) {}
 
@@ -62,7 +62,7 @@ class Workspace {
   int find_due(int count) {
     select(scratch_.data(), scratch_.size(), count);
     int found = 0;
-    courier.fetch(due_count_.data(), std::span(&found, 1));
+    staging.fetch(due_count_.data(), std::span(&found, 1));
     return found;
   }
 
@@ -71,7 +71,7 @@ class Workspace {
   const DeviceArray<BodyRecord> bodies;
   const DeviceArray<char> work;
   const DeviceArray<int> due;
-  const Courier courier;
+  const StagingBuffer staging;
 
  private:
   /// With no scratch memory, only returns how much is needed.

@@ -18,7 +18,7 @@ class KernelIntegration final : public Integration {
     for (Group& group : groups) {
       if (!is_swarm(problem_, group.arrangement)) {
         subbatches_.push_back(
-            std::make_unique<Cohort>(problem_, members_, launcher, std::move(group)));
+            std::make_unique<MemberGroup>(problem_, members_, launcher, std::move(group)));
         continue;
       }
       for (std::size_t i = 0; i < group.members.size(); ++i) {
@@ -79,7 +79,7 @@ class KernelIntegration final : public Integration {
  private:
   const Problem problem_;
   const std::size_t count_;
-  Members members_;  ///< For the cohorts.
+  Members members_;  ///< For the groups.
   const Schedule schedule_;
   std::vector<std::unique_ptr<Subbatch>> subbatches_;
 };
@@ -103,7 +103,8 @@ std::vector<Group> KernelBackend::checked_groups(const Problem& problem,
   for (const Group& group : groups) {
     check_size(problem, group.arrangement);
     check_routine(compile(problem, group.arrangement).running);
-    check_routine(compile_tail(problem, group.arrangement, {.opened = true, .partial = true}));
+    check_routine(
+        compile_partial_step(problem, group.arrangement, {.opened = true, .partial = true}));
   }
   return groups;
 }

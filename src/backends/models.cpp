@@ -34,14 +34,13 @@ void check_compiled(const Problem& problem) {
   }
 }
 
-void pack_model(const Origin& origin, MemberRecord& member, BodyRecord& body) {
+void pack_model(const Origin& origin, MemberRecord& member) {
   const std::size_t count = origin.members.parameters.size() / origin.members.count;
   for (std::size_t i = 0; i < count; ++i) {
-    member.parameters[i] =
+    member.model_parameters[i] =
         as_input(origin.members.parameters[origin.member * count + i], origin.problem.precision);
   }
-  member.parameters[kernels::epoch_slot] = origin.problem.t_start;
-  body.inner = code_of(origin.problem)->variant;
+  member.model_variant = code_of(origin.problem)->variant;
 }
 
 template <class Real>
@@ -52,13 +51,12 @@ Invariants<Real> model_invariants(const kernels::ModelCode& code, const MemberRe
     return kernels::Vec3<Fine>{Fine::from(to_wide(a[0])), Fine::from(to_wide(a[1])),
                                Fine::from(to_wide(a[2]))};
   };
-  kernels::Setting<Fine> setting = {
-      .parameters = {},
-      .time = Fine::from(member.parameters[kernels::epoch_slot]) + Fine::from(elapsed),
-      .softening2 = Fine::from(member.softening2),
-      .variant = code.variant};
+  kernels::Setting<Fine> setting = {.parameters = {},
+                                    .time = Fine::from(member.epoch) + Fine::from(elapsed),
+                                    .softening2 = Fine::from(member.softening2),
+                                    .variant = code.variant};
   for (int i = 0; i < kernels::max_model_parameters; ++i) {
-    setting.parameters[i] = Fine::from(member.parameters[i]);
+    setting.parameters[i] = Fine::from(member.model_parameters[i]);
   }
   const auto terms = code.energy(setting, {fine(body.q), fine(body.v)});
   const Real kinetic = widen<Real>({terms.kinetic.hi, terms.kinetic.lo});

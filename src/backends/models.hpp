@@ -17,7 +17,7 @@ int flow_count(const Problem& problem);
 /// Throws InputError if the problem's model has no kernels in its precision.
 void check_compiled(const Problem& problem);
 
-void pack_model(const Origin& origin, MemberRecord& member, BodyRecord& body);
+void pack_model(const Origin& origin, MemberRecord& member);
 
 /// Of a state `elapsed` after the start. The spin is NaN where the model does not conserve it.
 template <class Real>

@@ -48,7 +48,7 @@ void pack_states(const Origin& origin, const System<Real>& system, std::span<Bod
     const Real mu = inner.mu + b.mu;
     const Real weight = b.mu / mu;
     put(bodies[i], b.q - inner.q, b.v - inner.v);
-    bodies[i].weight = to_wide(weight);
+    bodies[i].jacobi_weight = to_wide(weight);
     bodies[i].kepler_mu = to_wide(mu);
     if (i < system.massive) {
       centres[i + 1] = {mu, inner.q + weight * (b.q - inner.q), inner.v + weight * (b.v - inner.v)};
@@ -61,10 +61,10 @@ void pack_regularizing_weights(const System<Real>& system, std::span<BodyRecord>
   Real least = system.bodies[0].mu;
   for (int i = 0; i < system.massive; ++i) {
     least = std::min(least, system.bodies[i].mu);
-    bodies[i].weight = bodies[i].mu;
+    bodies[i].nominal_mu = bodies[i].mu;
   }
   for (BodyRecord& b : bodies.subspan(system.massive)) {
-    b.weight = to_wide(least / (std::ssize(bodies) - system.massive));
+    b.nominal_mu = to_wide(least / (std::ssize(bodies) - system.massive));
   }
 }
 
@@ -154,6 +154,7 @@ void pack(const Origin& origin, const System<Real>& system, MemberRecord& member
   const double sign = widen<Real>(problem.t_end) < widen<Real>(problem.t_start) ? -1 : 1;
   member.h = {sign * size.hi, sign * size.lo};
   member.binding = member.least2 = unbounded;
+  member.epoch = problem.t_start;
   for (std::size_t i = 0; i < bodies.size(); ++i) {
     bodies[i].mu = to_wide(system.bodies[i].mu);
     bodies[i].inner = origin.arrangement.inner[i];
@@ -180,7 +181,7 @@ void pack(const Origin& origin, const System<Real>& system, MemberRecord& member
   }
   pack_states(origin, system, bodies);
   if (problem.model != "gravity") {
-    pack_model(origin, member, bodies[0]);
+    pack_model(origin, member);
   }
   if (problem.megno) {
     pack_tangent(problem, system, member, bodies);
@@ -213,7 +214,7 @@ void read_states(const Problem& problem, std::span<const BodyRecord> bodies, int
   }
   auto& centres = partial_centres<Real>(massive);
   for (int i = 1; i < massive; ++i) {
-    const Real weight = widen<Real>(bodies[i].weight);
+    const Real weight = widen<Real>(bodies[i].jacobi_weight);
     centres[i + 1].q = centres[i].q + weight * system.bodies[i].q;
     centres[i + 1].v = centres[i].v + weight * system.bodies[i].v;
   }

@@ -1,11 +1,11 @@
-// A cohort's states and outcomes, as users see them.
+// A group's states and outcomes, as users see them.
 
 #include <algorithm>
 #include <cmath>
 #include <limits>
 
-#include "backends/cohort.hpp"
 #include "backends/limits.hpp"
+#include "backends/member_group.hpp"
 #include "backends/models.hpp"
 #include "backends/tangent.hpp"
 
@@ -42,15 +42,15 @@ double least_distance2(const System<Real>& system) {
 
 }  // namespace
 
-void Cohort::observe(Wide goal, States& states) {
+void MemberGroup::observe(Wide goal, States& states) {
   const bool at_start = goal.hi == 0;
-  const Landing landing = at_start ? Landing{} : land(goal, false);
+  const Synchronized synced = at_start ? Synchronized{} : synchronize(goal, false);
   with_host_arithmetic(problem_->precision, [&]<class Real>(Real) {
     each_system<Real>([&](std::size_t i, System<Real>& system) {
-      const auto bodies = (at_start ? records_ : landing.records).bodies_of(i);
+      const auto bodies = (at_start ? records_ : synced.records).bodies_of(i);
       bool present = true;
       if (!at_start) {
-        const Ending& ending = landing.endings[i];
+        const Ending& ending = synced.endings[i];
         const Status status = ending.outcome.status;
         present = status == Status::finished || (status != Status::non_finite &&
                                                  !schedule_.is_before(ending.elapsed.hi, goal.hi));
@@ -69,22 +69,22 @@ void Cohort::observe(Wide goal, States& states) {
   });
 }
 
-void Cohort::finish(Wide goal, Outcomes& outcomes) {
-  const Landing landing = land(goal, true);
+void MemberGroup::finish(Wide goal, Outcomes& outcomes) {
+  const Synchronized synced = synchronize(goal, true);
   with_host_arithmetic(problem_->precision,
-                       [&]<class Real>(Real) { report<Real>(landing, outcomes); });
+                       [&]<class Real>(Real) { report<Real>(synced, outcomes); });
 }
 
 template <class Real>
-void Cohort::report(const Landing& landing, Outcomes& outcomes) {
+void MemberGroup::report(const Synchronized& synced, Outcomes& outcomes) {
   const std::vector<Wide> first_depths = measure(nullptr);
-  const std::vector<Wide> last_depths = measure(&landing);
+  const std::vector<Wide> last_depths = measure(&synced);
   const auto time_at = [&](Wide elapsed) {
     return static_cast<double>(widen<Real>(problem_->t_start) + widen<Real>(elapsed));
   };
   each_system<Real>([&](std::size_t i, System<Real>& system) {
-    const Ending& ending = landing.endings[i];
-    const auto bodies = landing.records.bodies_of(i);
+    const Ending& ending = synced.endings[i];
+    const auto bodies = synced.records.bodies_of(i);
     Outcome outcome = ending.outcome;
     const Invariants<Real> start = invariants(system, first_depths, i);
     const Point<Real> centre = system.centre();
@@ -94,7 +94,7 @@ void Cohort::report(const Landing& landing, Outcomes& outcomes) {
     }
     unpack(origin(i), bodies, widen<Real>(ending.elapsed), system);
     const bool present =
-        landing.records.members[i].status != Status::non_finite && massive_are_finite(system);
+        synced.records.members[i].status != Status::non_finite && massive_are_finite(system);
     const Invariants<Real> end = invariants(system, last_depths, i, ending.elapsed);
     compare_invariants(start, end, problem_->precision, outcome);
     if (present && is_energy_suspect(start, end) &&
@@ -143,7 +143,7 @@ void Cohort::report(const Landing& landing, Outcomes& outcomes) {
   });
 }
 
-std::vector<Wide> Cohort::measure(const Landing* landing) {
+std::vector<Wide> MemberGroup::measure(const Synchronized* synced) {
   const std::size_t massive = group_.arrangement.massive;
   if (massive <= most_small_system_bodies) {
     return {};
@@ -151,8 +151,8 @@ std::vector<Wide> Cohort::measure(const Landing* landing) {
   const Routine routine = compile_measurement(*problem_, group_.arrangement);
   Records records = {std::vector<MemberRecord>(size()), std::vector<BodyRecord>(size() * massive)};
   each_system<Quad>([&](std::size_t i, System<Quad>& system) {
-    if (landing != nullptr && landing->records.members[i].status != Status::non_finite) {
-      unpack(origin(i), landing->records.bodies_of(i), widen(landing->endings[i].elapsed), system);
+    if (synced != nullptr && synced->records.members[i].status != Status::non_finite) {
+      unpack(origin(i), synced->records.bodies_of(i), widen(synced->endings[i].elapsed), system);
     }
     records.members[i].target = 1;
     records.members[i].softening2 = to_wide(system.softening2);
@@ -170,7 +170,7 @@ std::vector<Wide> Cohort::measure(const Landing* landing) {
   for (std::size_t i = 0; i < size(); ++i) {
     Quad sum = 0;
     for (const BodyRecord& body : std::span(records.bodies).subspan(i * massive, massive)) {
-      sum += widen(body.mu) * widen({body.v[0].hi, body.v[0].lo});
+      sum += widen(body.mu) * widen(body.depth);
     }
     depths[i] = to_wide(sum / 2);
   }
@@ -178,8 +178,9 @@ std::vector<Wide> Cohort::measure(const Landing* landing) {
 }
 
 template <class Real>
-Invariants<Real> Cohort::invariants(const System<Real>& system, const std::vector<Wide>& depths,
-                                    std::size_t member, Wide elapsed) const {
+Invariants<Real> MemberGroup::invariants(const System<Real>& system,
+                                         const std::vector<Wide>& depths, std::size_t member,
+                                         Wide elapsed) const {
   if (const kernels::ModelCode* model = routines_.running.model) {
     return model_invariants(*model, records_.members[member], system.bodies[0], elapsed);
   }
@@ -187,7 +188,7 @@ Invariants<Real> Cohort::invariants(const System<Real>& system, const std::vecto
                             depths.empty() ? potential_depth(system) : widen<Real>(depths[member]));
 }
 
-void Cohort::set_energy_limits() {
+void MemberGroup::set_energy_limits() {
   using Real = long double;
   const std::vector<Wide> depths = measure(nullptr);
   each_system<Real>([&](std::size_t i, const System<Real>& system) {

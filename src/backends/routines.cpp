@@ -62,13 +62,13 @@ bool merges(const Problem& problem) {
          stages.back().kind == StageKind::drift;
 }
 
-kernels::Seam seam_of(const Problem& problem) {
+kernels::DeferredDrift deferred_drift(const Problem& problem) {
   if (!merges(problem)) {
     return {};
   }
   const double open = problem.scheme.stages.back().coefficient.hi;
-  return problem.split == Split::kepler ? kernels::Seam{open, 0, open}
-                                        : kernels::Seam{open, open, 0};
+  return problem.split == Split::kepler ? kernels::DeferredDrift{open, 0, open}
+                                        : kernels::DeferredDrift{open, open, 0};
 }
 
 Operations tableau_operations(const Tableau& tableau, bool with_error) {
@@ -269,7 +269,7 @@ Routines compile(const Problem& problem, const Arrangement& arrangement) {
   Operations first;
   append(first, scheme.pre_stages);
   first.insert(first.end(), step.begin(), step.end());
-  p.after = seam_of(problem);
+  p.after = deferred_drift(problem);
   p.span = 1 - p.after.lag;
   Routine opening = finish_routine(problem, p, std::move(first));
 
@@ -287,27 +287,28 @@ Routines compile(const Problem& problem, const Arrangement& arrangement) {
   return {std::move(opening), finish_routine(problem, p, std::move(step))};
 }
 
-Routine compile_tail(const Problem& problem, const Arrangement& arrangement, Tail tail) {
+Routine compile_partial_step(const Problem& problem, const Arrangement& arrangement,
+                             PartialStep kind) {
   Program p = common_program(problem, arrangement);
   p.whole = false;
-  p.landing = p.clocked;
+  p.to_goal = p.clocked;
   p.has_particles = false;
-  p.watch.escape = tail.watched && problem.stops.escape > 0;
-  p.watch.pairs = tail.watched && watches_pairs(problem);
+  p.watch.escape = kind.watched && problem.stops.escape > 0;
+  p.watch.pairs = kind.watched && watches_pairs(problem);
   p.watch.encounter = problem.stops.encounter;
   if (p.stepper == Stepper::increments) {
-    return finish_routine(problem, p, tail.partial ? term_operations(problem) : Operations{});
+    return finish_routine(problem, p, kind.partial ? term_operations(problem) : Operations{});
   }
 
   const Scheme& scheme = problem.scheme;
   Operations list;
-  if (tail.opened) {
-    p.before = seam_of(problem);
+  if (kind.opened) {
+    p.before = deferred_drift(problem);
     append(list, std::span(scheme.stages).last(merges(problem) ? 1 : 0));
     append(list, scheme.post_stages);
   }
   p.span = p.before.lag;
-  if (tail.partial) {
+  if (kind.partial) {
     for (const auto* stages : {&scheme.pre_stages, &scheme.stages, &scheme.post_stages}) {
       append(list, *stages, true);
     }
@@ -334,6 +335,7 @@ Routine compile_measurement(const Problem& problem, const Arrangement& arrangeme
   p.fast_math = p.has_particles = p.regularized = p.clocked = false;
   p.bodies = p.massive;
   p.length = 1;
+  p.measures = true;
   return {p, {operation(Action::measure)}};
 }
 

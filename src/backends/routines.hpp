@@ -18,21 +18,22 @@ bool has_opening(const Problem& problem);
 Routines compile(const Problem& problem, const Arrangement& arrangement);
 
 /// What a member needs to get from its stored state to an output time.
-struct Tail {
+struct PartialStep {
   bool opened = false;   ///< It has taken the opening step.
   bool partial = false;  ///< The time is not on a whole step.
   bool watched = false;  ///< Looks for escapes and encounters on the way.
 
-  friend bool operator==(const Tail&, const Tail&) = default;
+  friend bool operator==(const PartialStep&, const PartialStep&) = default;
 };
 
-Routine compile_tail(const Problem& problem, const Arrangement& arrangement, Tail tail);
+Routine compile_partial_step(const Problem& problem, const Arrangement& arrangement,
+                             PartialStep kind);
 
 /// The inverse of a step of drifts and kicks.
 Routine compile_undoing(const Problem& problem, const Arrangement& arrangement,
                         const Routine& step);
 
-/// Leaves each body's potential in the first component of its velocity.
+/// Finds each body's `depth`.
 Routine compile_measurement(const Problem& problem, const Arrangement& arrangement);
 
 /// Whether a step's length in time is found only by taking it.

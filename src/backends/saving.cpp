@@ -76,8 +76,9 @@ void move_to_centre_of_mass(const Problem& problem, const Point<Quad>& centre, M
     for (int k = 0; k < 3; ++k) {
       if (is_moving(b)) {  // B = U - T gains what T loses.
         binding +=
-            widen(b.weight) * centre.v[k] * (widen({b.v[k].hi, b.v[k].lo}) - centre.v[k] / 2);
-        member.binding_tangent += static_cast<double>(b.weight.hi * centre.v[k]) * b.v[k].tangent;
+            widen(b.nominal_mu) * centre.v[k] * (widen({b.v[k].hi, b.v[k].lo}) - centre.v[k] / 2);
+        member.binding_tangent +=
+            static_cast<double>(b.nominal_mu.hi * centre.v[k]) * b.v[k].tangent;
       }
       subtract(b.q[k], centre.q[k] + elapsed * centre.v[k]);
       subtract(b.v[k], centre.v[k]);

@@ -1,7 +1,7 @@
 #include "backends/stop_conditions.hpp"
 
-#include "kernels/watch/encounter.hpp"
-#include "kernels/watch/escape.hpp"
+#include "kernels/observers/encounter.hpp"
+#include "kernels/observers/escape.hpp"
 
 namespace kickdrift::backends {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "backends/launcher.hpp"
 #include "backends/system.hpp"
-#include "kernels/watch/passage.hpp"
+#include "kernels/observers/passage.hpp"
 
 namespace kickdrift::backends {
 

@@ -73,6 +73,7 @@ std::vector<std::size_t> StopFinder::settle_whole_steps(const kernels::Program& 
       continue;
     }
     DoubtfulStep& step = steps.emplace_back(DoubtfulStep{m, member});
+    KD_ASSERT(member.steps > 0);
     step.before.steps -= 1;
     step.before.clock = wide_sum(member.clock, -member.last_span);
     step.from = program.before.lag != 0 ? -member.h.hi : 0;
@@ -154,7 +155,7 @@ Records StopFinder::states_at(std::span<Probe* const> probes,
     records.members.push_back(probe->member);
     records.bodies.insert(records.bodies.end(), probe->bodies.begin(), probe->bodies.end());
   }
-  tails_->run(records, offsets, false);
+  partial_stepper_->run(records, offsets, false);
   return records;
 }
 

@@ -3,9 +3,9 @@
 // The kernels mark the bodies that may have met a stop within a step. This finds out whether they
 // did and when, by partial steps from the state before it, and ends them or their member there.
 
+#include "backends/partial_steps.hpp"
 #include "backends/schedule.hpp"
 #include "backends/stop_search.hpp"
-#include "backends/tails.hpp"
 
 namespace kickdrift::backends {
 
@@ -25,8 +25,11 @@ void rewind(const DoubtfulStep& step, Records& records);
 class StopFinder final : public Launcher {
  public:
   /// The arguments must outlive it.
-  StopFinder(const Problem& problem, Launcher& launcher, Tails& tails)
-      : problem_(&problem), launcher_(&launcher), tails_(&tails), schedule_(problem) {}
+  StopFinder(const Problem& problem, Launcher& launcher, PartialStepper& partial_stepper)
+      : problem_(&problem),
+        launcher_(&launcher),
+        partial_stepper_(&partial_stepper),
+        schedule_(problem) {}
 
   bool advance(const Routine& routine, Records& records, const Interrupt& interrupt) override;
   int chunk_size(const kernels::Program& p) const override { return launcher_->chunk_size(p); }
@@ -56,7 +59,7 @@ class StopFinder final : public Launcher {
 
   const Problem* problem_;
   Launcher* launcher_;
-  Tails* tails_;
+  PartialStepper* partial_stepper_;
   Schedule schedule_;
 };
 

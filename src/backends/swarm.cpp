@@ -56,7 +56,7 @@ Swarm::Swarm(const Problem& problem, const Members& members, Launcher& launcher,
     const auto part = cut(
         end, [](const BodyRecord&) { return true; }, &members);
     store(*part, can_move ? arrangement_.massive : 0);
-    can_move = can_move || part->cohort->records().members[0].status == Status::pending;
+    can_move = can_move || part->group->records().members[0].status == Status::pending;
   }
 }
 
@@ -101,8 +101,7 @@ std::unique_ptr<Swarm::Part> Swarm::cut(int& end, const Filter& is_wanted,
   part->problem = *problem_;
   part->problem.bodies = places.size();
   Records& records =
-      part->cohort.emplace(part->problem, members, *launcher_, Group{std::move(own), {0}})
-          .records();
+      part->group.emplace(part->problem, members, *launcher_, Group{std::move(own), {0}}).records();
   if (given == nullptr) {
     layout_.read(saved_, records.members[0]);
     for (std::size_t i = 0; i < places.size(); ++i) {
@@ -114,7 +113,7 @@ std::unique_ptr<Swarm::Part> Swarm::cut(int& end, const Filter& is_wanted,
 
 /// The bodies from `first` on, and with the massive ones the member's own fields.
 void Swarm::store(const Part& part, std::size_t first) {
-  const Records& records = part.cohort->records();
+  const Records& records = part.group->records();
   if (first == 0) {
     layout_.write(records.members[0], saved_);
   }
@@ -169,7 +168,7 @@ bool Swarm::advance_part(const Interrupt& interrupt) {
   }
   const std::vector<int>& places = current_->places;
   const bool has_massless = std::ssize(places) > arrangement_.massive;
-  if (has_massless && !current_->cohort->advance_to_step(slice_.last_step, interrupt)) {
+  if (has_massless && !current_->group->advance_to_step(slice_.last_step, interrupt)) {
     return false;
   }
   store(*current_, arrangement_.massive);
@@ -183,11 +182,11 @@ bool Swarm::end_slice(const Interrupt& interrupt) {
   if (int end = 0; !current_) {
     current_ = cut(end, {});
   }
-  MemberRecord& member = current_->cohort->records().members[0];
+  MemberRecord& member = current_->group->records().members[0];
   const Census found = census();
   const std::int64_t last_step =
       found.any_moves ? slice_.last_step : schedule_.target(member, *found.last_stop);
-  if (!current_->cohort->advance_to_step(last_step, interrupt)) {
+  if (!current_->group->advance_to_step(last_step, interrupt)) {
     return false;
   }
   if (!found.any_moves && member.status == Status::pending) {
@@ -209,7 +208,7 @@ void Swarm::each_part(const std::function<void(Part&, bool)>& visit) const {
     for (int end = arrangement_.bodies(); end > arrangement_.massive;) {
       const auto part = cut(end, is_wanted);
       if (!lead) {  // These have stopped before the member, and need no partial step.
-        part->cohort->records().members[0].status = Status::non_finite;
+        part->group->records().members[0].status = Status::non_finite;
       }
       if (std::ssize(part->places) > arrangement_.massive) {
         visit(*part, lead);
@@ -229,7 +228,7 @@ void Swarm::observe(Wide goal, States& states) {
   bool has_massive = false;
   each_part([&](Part& part, bool /*lead*/) {
     States own = empty_states(part.places.size());
-    part.cohort->observe(goal, own);
+    part.group->observe(goal, own);
     scatter(part, has_massive ? arrangement_.massive : 0, own, states);
     has_massive = has_massive || !std::isnan(own.position[0].hi);
   });
@@ -241,7 +240,7 @@ void Swarm::finish(Wide goal, Outcomes& outcomes) {
   double longest = -1;
   each_part([&](Part& part, bool lead) {
     Outcomes own = empty_outcomes(1, part.places.size());
-    part.cohort->finish(goal, own);
+    part.group->finish(goal, own);
     // The part that went on longest tells how the massive bodies fared.
     const Outcome& end = own.members[0];
     const bool ran_out = end.stop_body >= arrangement_.massive;

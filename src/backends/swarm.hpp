@@ -6,7 +6,7 @@
 #include <functional>
 #include <memory>
 
-#include "backends/cohort.hpp"
+#include "backends/member_group.hpp"
 
 namespace kickdrift::backends {
 
@@ -32,7 +32,7 @@ class Swarm final : public Subbatch {
     std::vector<int> places;  ///< In the whole member's arrangement.
     Problem problem;
     Members members;
-    std::optional<Cohort> cohort;
+    std::optional<MemberGroup> group;
   };
   using Filter = std::function<bool(const BodyRecord&)>;
 

@@ -110,7 +110,7 @@ class RemoteDispatcher final : public Dispatcher {
 
   Task take(const Demand& demand) override { return ask<Task>(encode(Request::take, demand)); }
   void write(const std::vector<Block>& blocks) override { tell(encode(Request::write, blocks)); }
-  void save(Piece piece) override { tell(encode(Request::save, piece)); }
+  void save(SavedBatch saved_batch) override { tell(encode(Request::save, saved_batch)); }
   void complete(Completion completion) override { tell(encode(Request::complete, completion)); }
 
   void tell(const Bytes& message) {
@@ -150,7 +150,7 @@ Task pass_on(Request request, Decoder& message, Dispatcher& dispatcher) {
   if (request == Request::write) {
     dispatcher.write(message.next<std::vector<Block>>());
   } else if (request == Request::save) {
-    dispatcher.save(message.next<Piece>());
+    dispatcher.save(message.next<SavedBatch>());
   } else {
     dispatcher.complete(message.next<Completion>());
   }
@@ -164,36 +164,36 @@ Seat seat_of(const MpiLink& link) {
 }
 
 void follow(MpiLink& link, const Sweep& sweep, const RunOptions& options) {
-  Pulse pulse;
+  SharedStatus shared_status;
   BackendChoice choice;
   Introduction introduction = Introduction::of(sweep, options);
-  pulse.attempt([&] {
+  shared_status.attempt([&] {
     const Seat seat = seat_of(link);
     choice = choose_for_run(sweep, options, &seat);
     introduction.hardware = hardware_of(choice);
   });
   RemoteDispatcher leader(link);
-  introduction.failure = Failure::of(pulse.failure());
+  introduction.failure = Failure::of(shared_status.failure());
   if (!leader.ask<bool>(encode(introduction))) {
     return;
   }
   {
-    Crew crew(choice.backends, sweep, options, leader, pulse);
+    Crew crew(choice.backends, sweep, options, leader, shared_status);
     constexpr std::chrono::milliseconds beat_interval{50};
     for (bool ended = false; !ended;) {
       ended = crew.wait(beat_interval);
-      pulse.attempt([&] {
+      shared_status.attempt([&] {
         if (options.cancel && options.cancel()) {
-          pulse.stop();
+          shared_status.stop();
         }
       });
-      if (leader.ask<bool>(
-              encode(Request::beat, pulse.take_work(), pulse.take_warnings(), pulse.stopping()))) {
-        pulse.stop();
+      if (leader.ask<bool>(encode(Request::beat, shared_status.take_work(),
+                                  shared_status.take_warnings(), shared_status.stopping()))) {
+        shared_status.stop();
       }
     }
   }
-  link.send(0, encode(Request::leave, Failure::of(pulse.failure())));
+  link.send(0, encode(Request::leave, Failure::of(shared_status.failure())));
 }
 
 Followers::Followers(MpiLink& link) : link_(link), introductions_(link.size), ignored_(link.size) {
@@ -205,7 +205,7 @@ Followers::Followers(MpiLink& link) : link_(link), introductions_(link.size), ig
 }
 
 Followers::~Followers() {
-  Pulse stopped;
+  SharedStatus stopped;
   stopped.stop();
   stopped.attempt([&] {
     for (int rank = 1; !started_ && rank < link_.size; ++rank) {
@@ -254,7 +254,7 @@ void Followers::start() {
   }
 }
 
-bool Followers::serve(Dispatcher* dispatcher, Pulse& pulse) {
+bool Followers::serve(Dispatcher* dispatcher, SharedStatus& shared_status) {
   Bytes bytes;
   const int rank = link_.poll(bytes);
   if (rank < 0) {
@@ -263,20 +263,20 @@ bool Followers::serve(Dispatcher* dispatcher, Pulse& pulse) {
   if (bytes.empty()) {
     // Only results and states are large, and their sender awaits no answer.
     ignored_[rank] = true;
-    pulse.fail(std::make_exception_ptr(no_memory_for(rank)));
+    shared_status.fail(std::make_exception_ptr(no_memory_for(rank)));
     return true;
   }
   Decoder message(bytes);
   const auto request = message.next<Request>();
   Bytes task = encode(Task{});
-  const bool handled = pulse.attempt([&] {
+  const bool handled = shared_status.attempt([&] {
     if (request == Request::beat) {
-      pulse.add(message.next<Work>());
+      shared_status.add(message.next<Work>());
       for (std::string& warning : message.next<std::vector<std::string>>()) {
-        pulse.warn(std::move(warning));
+        shared_status.warn(std::move(warning));
       }
       if (message.next<bool>()) {
-        pulse.stop();
+        shared_status.stop();
       }
     } else if (request == Request::leave) {
       --present_;
@@ -290,7 +290,7 @@ bool Followers::serve(Dispatcher* dispatcher, Pulse& pulse) {
   if (request == Request::take) {
     link_.send(rank, task);
   } else if (request == Request::beat) {
-    link_.send(rank, encode(pulse.stopping()));
+    link_.send(rank, encode(shared_status.stopping()));
   }
   return true;
 }

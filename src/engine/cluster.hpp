@@ -5,7 +5,7 @@
 #include "engine/backend_choice.hpp"
 #include "engine/dispatcher.hpp"
 #include "engine/mpi_module.hpp"
-#include "engine/pulse.hpp"
+#include "engine/shared_status.hpp"
 #include "kickdrift/run.hpp"
 
 /// Under MPI every rank computes, and rank 0 also coordinates: the others ask it for batches and
@@ -32,7 +32,7 @@ class Followers {
   void admit(Hardware& hardware) const;
   void start();
   /// Handles one message if there is one. Without a dispatcher it only lets the ranks leave.
-  bool serve(Dispatcher* dispatcher, Pulse& pulse);
+  bool serve(Dispatcher* dispatcher, SharedStatus& shared_status);
   bool all_left() const { return present_ == 0; }
 
  private:

@@ -13,26 +13,27 @@ namespace {
 constexpr std::size_t bytes_per_commit = 64 << 20;
 constexpr std::size_t disk_backlog_bytes = 96 << 20;
 
-std::size_t bytes_in(const Piece& piece) {
-  return (piece.records.words.size() + piece.records.stored.size()) * sizeof(std::uint64_t);
+std::size_t bytes_in(const SavedBatch& saved_batch) {
+  return (saved_batch.records.words.size() + saved_batch.records.stored.size()) *
+         sizeof(std::uint64_t);
 }
 
 }  // namespace
 
 Coordinator::Coordinator(const ResultWriter& writer, const Workspace& workspace, WorkQueue queue,
-                         const RunIdentity& identity, Pulse& pulse)
+                         const RunIdentity& identity, SharedStatus& shared_status)
     : writer_(writer),
-      pulse_(pulse),
+      shared_status_(shared_status),
       run_id_(identity.run_id),
       store_(workspace.folder()),
       queue_(std::move(queue)),
-      restorer_(identity, store_, writer, pulse),
+      restorer_(identity, store_, writer, shared_status),
       disk_(disk_backlog_bytes) {}
 
 Task Coordinator::take(const Demand& demand) {
   const std::lock_guard lock(queue_mutex_);
   const Rows rows = queue_.propose(demand);
-  if (rows.count == 0 || pulse_.stopping()) {
+  if (rows.count == 0 || shared_status_.stopping()) {
     return {};
   }
   Task task = restorer_.task_for(rows);
@@ -55,24 +56,26 @@ void Coordinator::write(const std::vector<Block>& blocks) {
       sync();
       commit();
     };
-    disk_.post([this, job] { pulse_.attempt(job); }, unsynced_bytes_.exchange(0));
+    disk_.post([this, job] { shared_status_.attempt(job); }, unsynced_bytes_.exchange(0));
   }
 }
 
-void Coordinator::save(Piece piece) {
-  const std::size_t held = piece.records.words.capacity() * sizeof(double);
-  disk_.post([this, saved = std::move(piece)]() mutable { pulse_.attempt([&] { store(saved); }); },
-             std::max(held, disk_backlog_bytes / most_waiting_pieces));
+void Coordinator::save(SavedBatch saved_batch) {
+  const std::size_t held = saved_batch.records.words.capacity() * sizeof(double);
+  disk_.post([this, saved = std::move(
+                        saved_batch)]() mutable { shared_status_.attempt([&] { store(saved); }); },
+             std::max(held, disk_backlog_bytes / most_waiting_saved_batches));
   if (writer_.layout().bodies >= large_member_bodies) {
     disk_.drain();
   }
 }
 
 void Coordinator::complete(Completion completion) {
-  // On the disk's thread it comes after the batch's own pieces, and cannot miss a failed sync.
+  // On the disk's thread it comes after the batch's own saved batches, and cannot miss a failed
+  // sync.
   disk_.post_at_once([this, completion = std::move(completion)]() mutable {
     if (!values_in_doubt_) {
-      pulse_.attempt([&] { completions_.push_back(std::move(completion)); });
+      shared_status_.attempt([&] { completions_.push_back(std::move(completion)); });
     }
   });
 }
@@ -81,7 +84,7 @@ void Coordinator::commit_soon() {
   if (!commit_waiting_.exchange(true)) {
     disk_.post_at_once([this] {
       commit_waiting_ = false;
-      pulse_.attempt([this] { commit(); });
+      shared_status_.attempt([this] { commit(); });
     });
   }
 }
@@ -126,21 +129,21 @@ void Coordinator::commit() {
   }
 }
 
-void Coordinator::store(Piece& piece) {
-  piece.run_id = run_id_;
-  if (piece.finished) {
-    keep(piece);
+void Coordinator::store(SavedBatch& saved_batch) {
+  saved_batch.run_id = run_id_;
+  if (saved_batch.finished) {
+    keep(saved_batch);
     return;
   }
-  if (piece.snapshots_taken > 0) {
+  if (saved_batch.snapshots_taken > 0) {
     if (values_in_doubt_) {
       return;
     }
     sync();
-    piece.snapshot_checksum = snapshot_checksum_in(writer_, piece);
+    saved_batch.snapshot_checksum = snapshot_checksum_in(writer_, saved_batch);
   }
   try {
-    store_.add(piece);
+    store_.add(saved_batch);
   } catch (const RunError& error) {
     throw RunError(
         fmt::format("{}. The results so far and the last checkpoint are kept: remove the cause, "
@@ -150,18 +153,18 @@ void Coordinator::store(Piece& piece) {
 }
 
 /// Kept state is a convenience, which must neither fail the run nor crowd out its checkpoints.
-void Coordinator::keep(const Piece& piece) {
-  constexpr double spare_pieces = 8;
+void Coordinator::keep(const SavedBatch& saved_batch) {
+  constexpr double spare_saved_batches = 8;
   try {
-    if (keeping_ && store_.free_space() < spare_pieces * bytes_in(piece)) {
+    if (keeping_ && store_.free_space() < spare_saved_batches * bytes_in(saved_batch)) {
       throw RunError("the disk is nearly full");
     }
     if (keeping_) {
-      store_.add(piece);
+      store_.add(saved_batch);
     }
   } catch (const std::runtime_error& error) {
     keeping_ = false;
-    pulse_.warn(fmt::format("{}; no more state is kept for extending t_end", error.what()));
+    shared_status_.warn(fmt::format("{}; no more state is kept for extending t_end", error.what()));
   }
 }
 

@@ -6,10 +6,10 @@
 
 #include "engine/destination.hpp"
 #include "engine/dispatcher.hpp"
-#include "engine/piece_store.hpp"
-#include "engine/pulse.hpp"
 #include "engine/restorer.hpp"
+#include "engine/saved_batch_store.hpp"
 #include "engine/serial_queue.hpp"
+#include "engine/shared_status.hpp"
 #include "engine/work_queue.hpp"
 
 namespace kickdrift {
@@ -20,11 +20,11 @@ namespace kickdrift {
 class Coordinator final : public Dispatcher {
  public:
   Coordinator(const ResultWriter& writer, const Workspace& workspace, WorkQueue queue,
-              const RunIdentity& identity, Pulse& pulse);
+              const RunIdentity& identity, SharedStatus& shared_status);
 
   Task take(const Demand& demand) override;
   void write(const std::vector<Block>& blocks) override;
-  void save(Piece piece) override;
+  void save(SavedBatch saved_batch) override;
   void complete(Completion completion) override;
 
   /// Has the batches completed so far recorded once the disk is free, and does not wait.
@@ -35,13 +35,13 @@ class Coordinator final : public Dispatcher {
  private:
   void commit();
   void sync();
-  void store(Piece& piece);
-  void keep(const Piece& piece);
+  void store(SavedBatch& saved_batch);
+  void keep(const SavedBatch& saved_batch);
 
   const ResultWriter& writer_;
-  Pulse& pulse_;
+  SharedStatus& shared_status_;
   std::uint64_t run_id_;
-  PieceStore store_;
+  SavedBatchStore store_;
 
   std::mutex queue_mutex_;
   WorkQueue queue_;

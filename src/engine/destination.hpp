@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "engine/piece.hpp"
+#include "engine/saved_batch.hpp"
 #include "engine/workspace.hpp"
 #include "kickdrift/run.hpp"
 #include "output/result_writer.hpp"

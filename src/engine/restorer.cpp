@@ -25,23 +25,28 @@ bool can_restore(const std::string& own, const std::string& saved) {
 
 }  // namespace
 
-std::uint32_t snapshot_checksum_in(const ResultWriter& writer, const Piece& piece) {
-  if (piece.snapshots_taken == 0) {
+std::uint32_t snapshot_checksum_in(const ResultWriter& writer, const SavedBatch& saved_batch) {
+  if (saved_batch.snapshots_taken == 0) {
     return 0;
   }
   const Column& position = *writer.layout().find("position");
-  return checksum_of(
-      writer.read(position, piece.snapshots_taken - 1, piece.rows.first, piece.rows.count).bytes);
+  return checksum_of(writer
+                         .read(position, saved_batch.snapshots_taken - 1, saved_batch.rows.first,
+                               saved_batch.rows.count)
+                         .bytes);
 }
 
-Restorer::Restorer(RunIdentity identity, PieceStore& store, const ResultWriter& writer,
-                   Pulse& pulse)
-    : identity_(std::move(identity)), store_(store), writer_(writer), pulse_(pulse) {}
+Restorer::Restorer(RunIdentity identity, SavedBatchStore& store, const ResultWriter& writer,
+                   SharedStatus& shared_status)
+    : identity_(std::move(identity)),
+      store_(store),
+      writer_(writer),
+      shared_status_(shared_status) {}
 
 Task Restorer::task_for(Rows rows) {
-  const PieceStore::Stretch stretch = store_.first_stretch(rows);
+  const SavedBatchStore::Stretch stretch = store_.first_stretch(rows);
   Task task{stretch.rows, 0, {}};
-  if (!stretch.piece) {
+  if (!stretch.saved_batch) {
     if (identity_.repeats_steps) {
       warn_once(writer_.layout().snapshots > 0
                     ? "the snapshots move to new times, so the members start again from t_start"
@@ -49,7 +54,7 @@ Task Restorer::task_for(Rows rows) {
     }
     return task;
   }
-  const PieceStore::Stored& stored = *stretch.piece;
+  const SavedBatchStore::Stored& stored = *stretch.saved_batch;
   if (!loaded_ || loaded_->serial != stored.serial) {
     loaded_ = load(stored);
   }
@@ -67,31 +72,31 @@ Task Restorer::task_for(Rows rows) {
   return task;
 }
 
-Restorer::Loaded Restorer::load(const PieceStore::Stored& stored) {
-  // A failure to read may pass, so it ends the run and leaves the piece for the next attempt.
+Restorer::Loaded Restorer::load(const SavedBatchStore::Stored& stored) {
+  // A failure to read may pass, so it ends the run and leaves the saved batch for the next attempt.
   const File file(stored.path, File::Mode::read);
   Bytes bytes(file.size());
   file.read(0, bytes);
   try {
-    const Piece piece = from_file_bytes(bytes);
-    check_belongs(piece, stored.rows);
+    const SavedBatch saved_batch = from_file_bytes(bytes);
+    check_belongs(saved_batch, stored.rows);
     bytes = Bytes();
-    if (piece.t_end == identity_.t_start) {
+    if (saved_batch.t_end == identity_.t_start) {
       // It has taken no step, and is set to go forwards whichever way this run goes.
       return {stored.serial, 0, {}};
     }
-    const std::string reason = mismatch(piece);
+    const std::string reason = mismatch(saved_batch);
     if (reason.empty()) {
-      return {stored.serial, piece.snapshots_taken,
-              unpack_records(piece.records, piece.rows.count)};
+      return {stored.serial, saved_batch.snapshots_taken,
+              unpack_records(saved_batch.records, saved_batch.rows.count)};
     }
     warn_once(reason + ", so the members that were under way start again from t_start");
-    if (piece.snapshots_taken == 0) {
+    if (saved_batch.snapshots_taken == 0) {
       return {stored.serial, 0, {}};
     }
     // The snapshots that it relies on are about to be written again, with other bits.
   } catch (const RunError& error) {
-    pulse_.warn(fmt::format(
+    shared_status_.warn(fmt::format(
         "the checkpoint {} cannot be used: {}. Its {} members start again from t_start; "
         "finished members are not affected",
         stored.path.name.string(), error.what(), stored.rows.count));
@@ -100,27 +105,27 @@ Restorer::Loaded Restorer::load(const PieceStore::Stored& stored) {
   return {stored.serial, 0, {}};
 }
 
-void Restorer::check_belongs(const Piece& piece, Rows rows) const {
+void Restorer::check_belongs(const SavedBatch& saved_batch, Rows rows) const {
   const Layout& layout = writer_.layout();
-  if (piece.run_id != identity_.run_id || piece.rows.first != rows.first ||
-      piece.rows.count != rows.count || rows.end() > layout.rows ||
-      piece.snapshots_taken > layout.snapshots) {
+  if (saved_batch.run_id != identity_.run_id || saved_batch.rows.first != rows.first ||
+      saved_batch.rows.count != rows.count || rows.end() > layout.rows ||
+      saved_batch.snapshots_taken > layout.snapshots) {
     throw RunError("it belongs to another run");
   }
 }
 
-std::string Restorer::mismatch(const Piece& piece) const {
-  if (!can_restore(identity_.record_format, piece.record_format)) {
+std::string Restorer::mismatch(const SavedBatch& saved_batch) const {
+  if (!can_restore(identity_.record_format, saved_batch.record_format)) {
     return fmt::format(
         "the checkpoint holds records of the kind '{}', and this back end needs '{}'",
-        piece.record_format, identity_.record_format);
+        saved_batch.record_format, identity_.record_format);
   }
-  if (piece.t_end != identity_.t_end &&
-      (piece.snapshots_taken > 0 ||
-       !comes_before(identity_.t_start, piece.t_end, identity_.t_end))) {
+  if (saved_batch.t_end != identity_.t_end &&
+      (saved_batch.snapshots_taken > 0 ||
+       !comes_before(identity_.t_start, saved_batch.t_end, identity_.t_end))) {
     return "the checkpoint was saved for another t_end";
   }
-  if (piece.snapshot_checksum != snapshot_checksum_in(writer_, piece)) {
+  if (saved_batch.snapshot_checksum != snapshot_checksum_in(writer_, saved_batch)) {
     return "the result file lacks snapshots that the checkpoint relies on";
   }
   return {};
@@ -128,7 +133,7 @@ std::string Restorer::mismatch(const Piece& piece) const {
 
 void Restorer::warn_once(const std::string& warning) {
   if (warned_.insert(warning).second) {
-    pulse_.warn(warning);
+    shared_status_.warn(warning);
   }
 }
 

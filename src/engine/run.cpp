@@ -171,11 +171,11 @@ class Leader {
         ResultReader(workspace.output()).header().t_end != plan_.problem.t_start.hi;
     const RunIdentity identity{destination.run_id, hardware_.record_format, plan_.problem.t_start,
                                plan_.problem.t_end, repeats_steps};
-    Coordinator coordinator(writer, workspace, queue, identity, pulse_);
+    Coordinator coordinator(writer, workspace, queue, identity, shared_status_);
     supervise(coordinator);
     summary_.complete = coordinator.commit_and_wait();
-    pulse_.attempt([&] { report(); });
-    if (const std::exception_ptr failure = pulse_.failure()) {
+    shared_status_.attempt([&] { report(); });
+    if (const std::exception_ptr failure = shared_status_.failure()) {
       std::rethrow_exception(failure);
     }
     if (summary_.complete) {
@@ -194,12 +194,12 @@ class Leader {
     Stopwatch since_check;
     Stopwatch since_callback;
     Stopwatch since_commit;
-    Crew crew(choice_.backends, sweep_, options_, coordinator, pulse_);
+    Crew crew(choice_.backends, sweep_, options_, coordinator, shared_status_);
     if (followers_) {
       followers_->start();
     }
     while (true) {
-      const bool served = followers_ && followers_->serve(&coordinator, pulse_);
+      const bool served = followers_ && followers_->serve(&coordinator, shared_status_);
       if (!served && crew.wait(nap)) {
         if (!followers_ || followers_->all_left()) {
           break;
@@ -210,16 +210,16 @@ class Leader {
         continue;
       }
       since_check.restart();
-      pulse_.attempt([&] {
-        if (!pulse_.stopping() && options_.cancel && options_.cancel()) {
-          pulse_.stop();
+      shared_status_.attempt([&] {
+        if (!shared_status_.stopping() && options_.cancel && options_.cancel()) {
+          shared_status_.stop();
         }
         if (since_callback.seconds() >= seconds_between_callbacks) {
           since_callback.restart();
           report();
         }
       });
-      if (pulse_.stopping() || since_commit.seconds() >= seconds_between_commits) {
+      if (shared_status_.stopping() || since_commit.seconds() >= seconds_between_commits) {
         since_commit.restart();
         coordinator.commit_soon();
       }
@@ -228,9 +228,9 @@ class Leader {
   }
 
   void report() {
-    work_ += pulse_.take_work();
+    work_ += shared_status_.take_work();
     summary_.member_steps = work_.member_steps;
-    for (const std::string& warning : pulse_.take_warnings()) {
+    for (const std::string& warning : shared_status_.take_warnings()) {
       warn(options_, warning);
     }
     if (!options_.on_progress) {
@@ -252,7 +252,7 @@ class Leader {
   std::optional<Followers> followers_;
   BackendChoice choice_;
   Hardware hardware_;
-  Pulse pulse_;
+  SharedStatus shared_status_;
   Stopwatch clock_;
   Work work_;
   std::uint64_t pending_at_start_ = 0;

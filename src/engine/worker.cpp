@@ -40,7 +40,7 @@ struct Flight {
 class Worker {
  public:
   Worker(Backend& backend, const Sweep& sweep, const RunOptions& options, Dispatcher& dispatcher,
-         Pulse& pulse)
+         SharedStatus& shared_status)
       : backend_(backend),
         sweep_(sweep),
         plan_(sweep.plan()),
@@ -49,7 +49,7 @@ class Worker {
         demand_(demand_of(backend, plan_.problem, options)),
         keeps_state_(options.keep_state && state_serves_extension(plan_)),
         dispatcher_(dispatcher),
-        pulse_(pulse) {
+        shared_status_(shared_status) {
     // One thread was asked for, so helpers must not take another core.
     if (options.backend.threads != 1 && layout_.bodies < large_member_bodies) {
       scribe_.emplace(scribe_backlog_bytes);
@@ -58,7 +58,7 @@ class Worker {
 
   void run() {
     Prepared current = prepare(demand_);
-    while (current.batch && !pulse_.stopping()) {
+    while (current.batch && !shared_status_.stopping()) {
       std::future<Prepared> next;
       if (scribe_) {
         next = std::async(std::launch::async, [this] {
@@ -75,7 +75,7 @@ class Worker {
 
  private:
   Prepared prepare(const Demand& demand) const {
-    Task task = pulse_.stopping() ? Task{} : dispatcher_.take(demand);
+    Task task = shared_status_.stopping() ? Task{} : dispatcher_.take(demand);
     if (task.rows.count == 0) {
       return {};
     }
@@ -98,7 +98,7 @@ class Worker {
       // The check before the run sees only a part of a large sweep.
       const AdmittedMembers admitted = admit_members(backend_, sweep_, numbers_of(flight.rows));
       if (!admitted.warning.empty() && !std::exchange(warned_of_limits_, true)) {
-        pulse_.warn(admitted.warning);
+        shared_status_.warn(admitted.warning);
       }
       return backend_.start(plan_.problem, admitted.members);
     }
@@ -120,7 +120,7 @@ class Worker {
       flight.integration->restore(task.records);
       task = {};
       flight.reported = flight.integration->progress();
-      pulse_.add({0, flight.reported.members_done, 0});
+      shared_status_.add({0, flight.reported.members_done, 0});
     }
 
     while (flight.snapshots_taken < layout_.snapshots) {
@@ -145,7 +145,7 @@ class Worker {
   bool advance(Flight& flight, Wide time) {
     while (true) {
       report_if_due(flight);
-      const bool stopping = pulse_.stopping();
+      const bool stopping = shared_status_.stopping();
       if (!flight.saved && (stopping || checkpoint_due(flight))) {
         save(flight, Stage::under_way);
       }
@@ -158,7 +158,7 @@ class Worker {
       const auto interrupt = [&] {
         // Reported from here, since a pause makes a GPU copy the whole batch out and in.
         report_if_due(flight);
-        return pulse_.stopping() || (std::exchange(asked, true) && checkpoint_due(flight));
+        return shared_status_.stopping() || (std::exchange(asked, true) && checkpoint_due(flight));
       };
       if (flight.integration->advance(time, interrupt)) {
         return true;
@@ -171,14 +171,14 @@ class Worker {
   }
 
   void report_if_due(Flight& flight) {
-    if (flight.since_report.seconds() >= seconds_between_reports || pulse_.stopping()) {
+    if (flight.since_report.seconds() >= seconds_between_reports || shared_status_.stopping()) {
       report(flight, flight.integration->progress());
     }
   }
 
   void report(Flight& flight, const Progress& now) {
-    pulse_.add({now.members_done - flight.reported.members_done, 0,
-                now.member_steps - flight.reported.member_steps});
+    shared_status_.add({now.members_done - flight.reported.members_done, 0,
+                        now.member_steps - flight.reported.member_steps});
     flight.reported = now;
     flight.since_report.restart();
   }
@@ -188,17 +188,17 @@ class Worker {
 
   void save(Flight& flight, Stage stage) {
     std::vector<double> records = flight.integration->save();
-    Piece piece;
-    piece.record_format = backend_.record_format();
-    piece.rows = flight.rows;
-    piece.t_end = plan_.problem.t_end;
-    piece.finished = stage == Stage::finished;
-    piece.snapshots_taken = flight.snapshots_taken;
-    const std::size_t bytes =
-        std::max(records.size() * sizeof(double), scribe_backlog_bytes / most_waiting_pieces);
-    delegate(bytes, [this, piece, records = std::move(records)]() mutable {
-      piece.records = pack_records(std::move(records), piece.rows.count);
-      dispatcher_.save(std::move(piece));
+    SavedBatch saved_batch;
+    saved_batch.record_format = backend_.record_format();
+    saved_batch.rows = flight.rows;
+    saved_batch.t_end = plan_.problem.t_end;
+    saved_batch.finished = stage == Stage::finished;
+    saved_batch.snapshots_taken = flight.snapshots_taken;
+    const std::size_t bytes = std::max(records.size() * sizeof(double),
+                                       scribe_backlog_bytes / most_waiting_saved_batches);
+    delegate(bytes, [this, saved_batch, records = std::move(records)]() mutable {
+      saved_batch.records = pack_records(std::move(records), saved_batch.rows.count);
+      dispatcher_.save(std::move(saved_batch));
     });
     flight.saved = true;
     flight.since_save.restart();
@@ -238,7 +238,9 @@ class Worker {
 
   /// Each job relies on those before it, so none runs after one has failed.
   void delegate(std::size_t bytes, std::function<void()> job) {
-    auto guarded = [this, job = std::move(job)] { failed_ = failed_ || !pulse_.attempt(job); };
+    auto guarded = [this, job = std::move(job)] {
+      failed_ = failed_ || !shared_status_.attempt(job);
+    };
     if (scribe_) {
       scribe_->post(std::move(guarded), bytes);
     } else {
@@ -254,7 +256,7 @@ class Worker {
   Demand demand_;
   bool keeps_state_;
   Dispatcher& dispatcher_;
-  Pulse& pulse_;
+  SharedStatus& shared_status_;
   bool failed_ = false;
   bool warned_of_limits_ = false;
   /// Converts and writes one batch while the back end computes the next. Last, so that its jobs
@@ -265,19 +267,20 @@ class Worker {
 }  // namespace
 
 Crew::Crew(const std::vector<std::shared_ptr<Backend>>& backends, const Sweep& sweep,
-           const RunOptions& options, Dispatcher& dispatcher, Pulse& pulse)
-    : pulse_(pulse) {
+           const RunOptions& options, Dispatcher& dispatcher, SharedStatus& shared_status)
+    : shared_status_(shared_status) {
   for (const std::shared_ptr<Backend>& backend : backends) {
     const auto work = [&, backend] {
-      pulse.attempt([&] { Worker(*backend, sweep, options, dispatcher, pulse).run(); });
+      shared_status.attempt(
+          [&] { Worker(*backend, sweep, options, dispatcher, shared_status).run(); });
     };
-    pulse.attempt([&] { workers_.push_back(std::async(std::launch::async, work)); });
+    shared_status.attempt([&] { workers_.push_back(std::async(std::launch::async, work)); });
   }
 }
 
 Crew::~Crew() {
   if (!wait({})) {
-    pulse_.stop();
+    shared_status_.stop();
   }
 }
 

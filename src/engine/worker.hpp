@@ -6,17 +6,17 @@
 #include <vector>
 
 #include "engine/dispatcher.hpp"
-#include "engine/pulse.hpp"
+#include "engine/shared_status.hpp"
 #include "kickdrift/run.hpp"
 
 namespace kickdrift {
 
 /// The workers of one process: a thread for each back end, which takes batches from a dispatcher
-/// until there are no more or the pulse says to stop. Failures go to the pulse.
+/// until there are no more or the shared status says to stop. Failures go to the shared status.
 class Crew {
  public:
   Crew(const std::vector<std::shared_ptr<Backend>>& backends, const Sweep& sweep,
-       const RunOptions& options, Dispatcher& dispatcher, Pulse& pulse);
+       const RunOptions& options, Dispatcher& dispatcher, SharedStatus& shared_status);
   /// Stops those still at work.
   ~Crew();
 
@@ -24,7 +24,7 @@ class Crew {
   bool wait(std::chrono::milliseconds patience);
 
  private:
-  Pulse& pulse_;
+  SharedStatus& shared_status_;
   std::vector<std::future<void>> workers_;
 };
 

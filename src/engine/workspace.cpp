@@ -173,7 +173,7 @@ void Workspace::require_output_in_place() const {
 }
 
 void Workspace::forget() const {
-  remove_files(piece_extension);
+  remove_files(saved_batch_extension);
   ::unlink(extension().route.c_str());
 }
 

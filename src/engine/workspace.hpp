@@ -11,7 +11,7 @@
 
 namespace kickdrift {
 
-inline constexpr std::string_view piece_extension = ".state";
+inline constexpr std::string_view saved_batch_extension = ".state";
 inline constexpr std::string_view partial_extension = ".partial";
 
 /// The folder OUTPUT.checkpoint, and the sole right to write it and the output. Each has a lock,

@@ -14,6 +14,8 @@ struct Phase {
   Real binding = 0;        ///< B of the regularized split.
   std::vector<bool> live;  ///< False for a massless body that has stopped.
   Real drift_rate = 0;     ///< T + B, within a step.
+  Real drift_lead =
+      0;  ///< Of a model of exact flows: how far a step's drifts are ahead of its kicks.
 };
 
 /// sum += factor (to - from)

@@ -6,8 +6,8 @@
 
 #include "models/problem_rules.hpp"
 #include "reference/noise.hpp"
-#include "reference/shadow.hpp"
-#include "reference/stops.hpp"
+#include "reference/observers/megno.hpp"
+#include "reference/observers/step_search.hpp"
 
 namespace kickdrift::reference {
 

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "reference/gravity.hpp"
+#include "reference/forces/gravity.hpp"
 
 /// The models of one body; kickdrift/model.hpp defines them.
 namespace kickdrift::reference {

@@ -7,7 +7,8 @@
 #include "kickdrift/error.hpp"
 #include "kickdrift/model.hpp"
 #include "reference/sector_bend.hpp"
-#include "reference/splits.hpp"
+#include "reference/splits/kepler.hpp"
+#include "reference/splits/regularized.hpp"
 #include "reference/step.hpp"
 #include "reference/user_model.hpp"
 

@@ -32,19 +32,21 @@ class UserModel : public Dynamics<Real> {
     return energy_alone(coarse(energy.kinetic), coarse(energy.potential));
   }
 
-  /// The middle flows run for as long as the drifts are ahead of the kicks, which `binding` holds.
+  void begin_step(Phase<Real>& phase) const override { phase.drift_lead = 0; }
+
+  /// The middle flows run for as long as the drifts are ahead of the kicks.
   void drift(Phase<Real>& phase, Real h) const override {
     if (flows_ == 0) {
       return Dynamics<Real>::drift(phase, h);
     }
     for (int part = flows_ - 2; part > 0; --part) {
-      follow(phase, part, -phase.binding);
+      follow(phase, part, -phase.drift_lead);
     }
     follow(phase, 0, h);
     phase.t += h;
-    phase.binding += h;
+    phase.drift_lead += h;
     for (int part = 1; part < flows_ - 1; ++part) {
-      follow(phase, part, phase.binding);
+      follow(phase, part, phase.drift_lead);
     }
   }
 
@@ -53,7 +55,7 @@ class UserModel : public Dynamics<Real> {
       return Dynamics<Real>::kick(phase, h);
     }
     follow(phase, flows_ - 1, h);
-    phase.binding -= h;
+    phase.drift_lead -= h;
   }
 
  private:

@@ -1,7 +1,7 @@
 kickdrift_test(backends NO_CTEST
   SOURCES fixtures.cpp schemes_test.cpp published_test.cpp kepler_test.cpp timing_test.cpp
           stops_test.cpp chaos_test.cpp identity_test.cpp limits_test.cpp statistics_test.cpp
-          landing_test.cpp moments_test.cpp invariance_test.cpp extremes_test.cpp swarm_test.cpp
+          last_step_test.cpp moments_test.cpp invariance_test.cpp extremes_test.cpp swarm_test.cpp
   LIBRARIES kickdrift_backends kickdrift_reference kickdrift_sweep kickdrift_test_support)
 gtest_discover_tests(test_backends TEST_PREFIX backends. TEST_FILTER -*cuda*:Emulated*
   NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
@@ -32,7 +32,7 @@ if(KICKDRIFT_HAS_CUDA)
               --gtest_filter=${filter})
     set_tests_properties(backends.cuda.${name} PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1")
   endfunction()
-  foreach(suite Schemes Published Kepler Timing Landing Stops Moments Extremes Chaos Limits Identity)
+  foreach(suite Schemes Published Kepler Timing LastStep Stops Moments Extremes Chaos Limits Identity)
     add_device_test(${suite} */${suite}.*/cuda lockstep)
   endforeach()
   # One thread at a time shows a missing barrier, but is ten times slower.

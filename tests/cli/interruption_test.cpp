@@ -44,7 +44,7 @@ TEST_F(Interruption, FiftyKillsChangeNoBit) {
     ASSERT_THAT(ending.status, testing::AnyOf(0, -SIGKILL)) << ending.err;
     ASSERT_THAT(ending.err, testing::Not(testing::HasSubstr("warning")));
     kills += ending.status == 0 ? 0 : 1;
-    kills_with_state += folder.pieces("out.h5").empty() ? 0 : 1;
+    kills_with_state += folder.saved_batches("out.h5").empty() ? 0 : 1;
     if (std::filesystem::exists(folder / "out.h5")) {
       ASSERT_TRUE(agrees_so_far(folder / "out.h5", folder / "whole.h5")) << "kill " << kills;
       if (read_result_info(folder / "out.h5").header.complete) {

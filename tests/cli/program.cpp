@@ -109,8 +109,8 @@ Ending Program::interrupt(const Words& command, const std::string& output, int s
   const Words slowly = {"--batch", "2", "--discard-state", "--set", "output.checkpoint_seconds=0"};
   Process process(command + slowly, folder);
   process.wait_until([&] {
-    const auto pieces = folder.pieces(output);
-    return std::any_of(pieces.begin(), pieces.end(), [](const std::string& name) {
+    const auto saved_batches = folder.saved_batches(output);
+    return std::any_of(saved_batches.begin(), saved_batches.end(), [](const std::string& name) {
       return std::stoi(name.substr(name.rfind('-') + 1)) >= 6;
     });
   });

@@ -48,7 +48,7 @@ struct OneBatch final : Dispatcher {
     return task;
   }
   void write(const std::vector<Block>&) override {}
-  void save(Piece) override {}
+  void save(SavedBatch) override {}
   void complete(Completion) override { completed = true; }
 
   std::uint64_t members = 1;
@@ -69,14 +69,14 @@ std::string share(OneBatch& batch, std::size_t leaders_memory) {
   Followers followers(leader);
   leader.memory = leaders_memory;
   followers.start();
-  Pulse pulse;
+  SharedStatus shared_status;
   while (!followers.all_left()) {
-    followers.serve(&batch, pulse);
+    followers.serve(&batch, shared_status);
     std::this_thread::yield();
   }
   try {
-    if (pulse.failure()) {
-      std::rethrow_exception(pulse.failure());
+    if (shared_status.failure()) {
+      std::rethrow_exception(shared_status.failure());
     }
   } catch (const RunError& error) {
     return error.what();

@@ -108,8 +108,8 @@ TEST_F(Extension, KeptStateTakesAboutAsMuchDiskAsTheResult) {
   options.batch_size = 0;
   go();
   double kept = 0;
-  for (const auto& piece : folder.pieces("out.h5")) {
-    kept += static_cast<double>(std::filesystem::file_size(piece));
+  for (const auto& saved_batch : folder.saved_batches("out.h5")) {
+    kept += static_cast<double>(std::filesystem::file_size(saved_batch));
   }
   EXPECT_GT(kept, 0);
   EXPECT_LT(kept, 1.25 * static_cast<double>(std::filesystem::file_size(out)));

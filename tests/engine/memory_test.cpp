@@ -1,7 +1,7 @@
 #include <malloc.h>
 
-#include "engine/piece.hpp"
 #include "engine/runs.hpp"
+#include "engine/saved_batch.hpp"
 
 namespace kickdrift::results {
 namespace {

@@ -5,7 +5,7 @@
 #include <set>
 
 #include "engine/coordinator.hpp"
-#include "engine/piece_store.hpp"
+#include "engine/saved_batch_store.hpp"
 #include "engine/work_queue.hpp"
 #include "output/results.hpp"
 
@@ -27,31 +27,31 @@ std::vector<double> some_records(std::size_t words) {
   return records;
 }
 
-Bytes to_file_bytes(const Piece& piece) {
+Bytes to_file_bytes(const SavedBatch& saved_batch) {
   Bytes bytes;
-  write_piece(piece, [&](std::uint64_t offset, std::span<const std::byte> part) {
+  write_saved_batch(saved_batch, [&](std::uint64_t offset, std::span<const std::byte> part) {
     bytes.resize(std::max(bytes.size(), offset + part.size()));
     std::memcpy(&bytes[offset], part.data(), part.size());
   });
   return bytes;
 }
 
-TEST(Piece, RecordsComeBackBitForBit) {
+TEST(SavedBatch, RecordsComeBackBitForBit) {
   EXPECT_TRUE(rc::check([] {
-    Piece piece;
-    piece.rows.count = 1 + below(9);
-    const std::vector<double> records = some_records(piece.rows.count * (1 + below(20)));
-    piece.records = pack_records(records, piece.rows.count);
-    const Piece read = from_file_bytes(to_file_bytes(piece));
+    SavedBatch saved_batch;
+    saved_batch.rows.count = 1 + below(9);
+    const std::vector<double> records = some_records(saved_batch.rows.count * (1 + below(20)));
+    saved_batch.records = pack_records(records, saved_batch.rows.count);
+    const SavedBatch read = from_file_bytes(to_file_bytes(saved_batch));
     RC_ASSERT(encode(unpack_records(read.records, read.rows.count)) == encode(records));
   }));
 }
 
-TEST(Piece, EveryTruncationAndEveryFlippedBitIsNoticed) {
-  Piece piece;
-  piece.rows.count = 2;
-  piece.records = pack_records(std::vector{1.0, 2.0, 1.0, 3.0}, 2);
-  Bytes bytes = to_file_bytes(piece);
+TEST(SavedBatch, EveryTruncationAndEveryFlippedBitIsNoticed) {
+  SavedBatch saved_batch;
+  saved_batch.rows.count = 2;
+  saved_batch.records = pack_records(std::vector{1.0, 2.0, 1.0, 3.0}, 2);
+  Bytes bytes = to_file_bytes(saved_batch);
   for (std::size_t at = 0; at < bytes.size(); ++at) {
     EXPECT_THROW(from_file_bytes(std::span(bytes).first(at)), RunError);
     for (int bit = 0; bit < 8; ++bit) {
@@ -62,28 +62,28 @@ TEST(Piece, EveryTruncationAndEveryFlippedBitIsNoticed) {
   }
 }
 
-TEST(PieceStore, GivesEachRowItsNewestPieceAndKeepsNoOther) {
+TEST(SavedBatchStore, GivesEachRowItsNewestSavedBatchAndKeepsNoOther) {
   EXPECT_TRUE(rc::check([] {
     constexpr std::uint64_t rows = 12;
     const Folder folder;
-    PieceStore store(folder.path());
+    SavedBatchStore store(folder.path());
     std::vector<std::int64_t> newest(rows, -1);
     for (std::int64_t serial = 0; serial < 3; ++serial) {
-      Piece piece;
-      piece.finished = true;
-      piece.rows.first = below(rows);
-      piece.rows.count = 1 + below(rows - piece.rows.first);
-      store.add(piece);
-      std::fill_n(newest.begin() + piece.rows.first, piece.rows.count, serial);
+      SavedBatch saved_batch;
+      saved_batch.finished = true;
+      saved_batch.rows.first = below(rows);
+      saved_batch.rows.count = 1 + below(rows - saved_batch.rows.first);
+      store.add(saved_batch);
+      std::fill_n(newest.begin() + saved_batch.rows.first, saved_batch.rows.count, serial);
     }
-    const PieceStore reopened(folder.path());
+    const SavedBatchStore reopened(folder.path());
     for (std::uint64_t row = 0; row < rows; ++row) {
       const auto stretch = reopened.first_stretch({row, rows - row});
       const auto end = std::find_if(newest.begin() + row, newest.end(),
                                     [&](std::int64_t serial) { return serial != newest[row]; });
       RC_ASSERT(stretch.rows.end() == static_cast<std::uint64_t>(end - newest.begin()));
-      RC_ASSERT((stretch.piece ? static_cast<std::int64_t>(stretch.piece->serial) : -1) ==
-                newest[row]);
+      RC_ASSERT((stretch.saved_batch ? static_cast<std::int64_t>(stretch.saved_batch->serial)
+                                     : -1) == newest[row]);
     }
     std::set<std::int64_t> in_use(newest.begin(), newest.end());
     in_use.erase(-1);
@@ -101,19 +101,19 @@ TEST(Coordinator, RecordsAFinishedBatchThoughCheckpointsKeepTheDiskBusy) {
   Workspace workspace(folder / "out.h5");
   create_destination(destination, workspace, plan, header_for(plan, {}), {});
   const ResultWriter writer(workspace.output(), layout_for(plan, {}));
-  Pulse pulse;
+  SharedStatus shared_status;
   {
-    Coordinator coordinator(writer, workspace, {destination.pending, 1}, {}, pulse);
-    Piece piece;
-    piece.rows = {0, 2};
-    piece.records.words.resize(1 << 18);
-    coordinator.save(piece);
-    coordinator.save(piece);
+    Coordinator coordinator(writer, workspace, {destination.pending, 1}, {}, shared_status);
+    SavedBatch saved_batch;
+    saved_batch.rows = {0, 2};
+    saved_batch.records.words.resize(1 << 18);
+    coordinator.save(saved_batch);
+    coordinator.save(saved_batch);
     coordinator.complete({{"status", 0, 0, Bytes(2)}, false});
     coordinator.commit_soon();
   }
   EXPECT_EQ(read_result_info(folder / "out.h5").totals.count(Status::finished), 2);
-  EXPECT_TRUE(folder.pieces("out.h5").empty());
+  EXPECT_TRUE(folder.saved_batches("out.h5").empty());
 }
 
 TEST(WorkQueue, GivesEveryPendingRowOnce) {

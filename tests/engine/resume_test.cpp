@@ -89,14 +89,14 @@ TEST_F(Resume, ADamagedCheckpointCostsOnlyTime) {
   for (const auto& damage : damages) {
     std::filesystem::remove(out);
     go_until(7);
-    ASSERT_EQ(folder.pieces("out.h5").size(), 1);
-    const std::filesystem::path piece = folder.pieces("out.h5")[0];
-    std::string bytes = read_file(piece);
+    ASSERT_EQ(folder.saved_batches("out.h5").size(), 1);
+    const std::filesystem::path saved_batch = folder.saved_batches("out.h5")[0];
+    std::string bytes = read_file(saved_batch);
     damage(bytes);
-    std::ofstream(piece, std::ios::binary) << bytes;
+    std::ofstream(saved_batch, std::ios::binary) << bytes;
     warnings.clear();
     go();
-    EXPECT_THAT(warnings, HasSubstr(piece.string() + " cannot be used"));
+    EXPECT_THAT(warnings, HasSubstr(saved_batch.string() + " cannot be used"));
     EXPECT_TRUE(equals_unbroken());
     EXPECT_EQ(folder.contents().size(), 1);
   }
@@ -106,11 +106,11 @@ TEST_F(Resume, AnotherRunsCheckpointIsNotUsed) {
   options.keep_state = false;
   overrides = {"ensemble.seed=8"};
   go_until(7);
-  const std::string foreign = read_file(folder.pieces("out.h5").at(0));
+  const std::string foreign = read_file(folder.saved_batches("out.h5").at(0));
   std::filesystem::remove(out);
   overrides = {};
   go_until(7);
-  std::ofstream(folder.pieces("out.h5").at(0), std::ios::binary) << foreign;
+  std::ofstream(folder.saved_batches("out.h5").at(0), std::ios::binary) << foreign;
   go();
   EXPECT_THAT(warnings, HasSubstr("belongs to another run"));
   EXPECT_TRUE(equals_unbroken());
@@ -181,15 +181,15 @@ TEST_F(Resume, AFailingDeviceLosesNoEarlierBatch) {
 TEST_F(Resume, ACheckpointThatCannotBeWrittenLeavesTheLastOne) {
   options.keep_state = false;
   go_until(3);
-  const std::filesystem::path piece = folder.pieces("out.h5").at(0);
-  const std::string saved = read_file(piece);
+  const std::filesystem::path saved_batch = folder.saved_batches("out.h5").at(0);
+  const std::string saved = read_file(saved_batch);
   // A folder in the place of the next file makes writing it fail.
   options.on_start = [&](const RunPreview&) {
     std::filesystem::create_directory(folder / "out.h5.checkpoint/1.partial");
   };
   options.batch_size = 4;
   EXPECT_THAT([&] { go_until(9); }, testing::ThrowsMessage<RunError>(HasSubstr("cannot write")));
-  EXPECT_EQ(read_file(piece), saved);
+  EXPECT_EQ(read_file(saved_batch), saved);
   EXPECT_EQ(read_result_info(out).totals.count(Status::pending), 20);
   options.on_start = {};
   go();
@@ -207,7 +207,7 @@ TEST_F(Resume, ACallbackThatThrowsSavesTheStateFirst) {
     }
   };
   EXPECT_THROW(go(), std::logic_error);
-  EXPECT_EQ(folder.pieces("out.h5").size(), 1);
+  EXPECT_EQ(folder.saved_batches("out.h5").size(), 1);
 }
 
 TEST_F(Resume, TwoRunsCannotWriteOneOutputUnderAnyName) {

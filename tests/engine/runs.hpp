@@ -110,7 +110,7 @@ class Runs : public testing::Test {
     return run(sweep(), stalled);
   }
 
-  /// Runs the same sweep into `whole`, in one piece.
+  /// Runs the same sweep into `whole`, in one saved batch.
   RunSummary go_unbroken() const {
     RunOptions plain;
     plain.output = whole;

@@ -108,7 +108,7 @@ std::map<std::string, std::string> Folder::contents() const {
   return files;
 }
 
-std::vector<std::filesystem::path> Folder::pieces(const std::string& output) const {
+std::vector<std::filesystem::path> Folder::saved_batches(const std::string& output) const {
   std::vector<std::filesystem::path> files;
   std::error_code missing;
   for (const auto& entry :

@@ -26,7 +26,7 @@ class Folder {
   /// Everything under it, by relative name; a folder's contents are empty.
   std::map<std::string, std::string> contents() const;
   /// The checkpoint files of an output.
-  std::vector<std::filesystem::path> pieces(const std::string& output) const;
+  std::vector<std::filesystem::path> saved_batches(const std::string& output) const;
 
  private:
   std::filesystem::path path_;

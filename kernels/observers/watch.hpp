@@ -1,0 +1,128 @@
+#pragma once
+
+// The stop conditions. `watch` runs after every step, and only marks the bodies that may have met
+// one on the way as candidates. The host then finds out whether they did, and when.
+
+#include "kernels/observers/encounter.hpp"
+#include "kernels/observers/energy.hpp"
+#include "kernels/observers/escape.hpp"
+#include "kernels/observers/megno.hpp"
+
+namespace kickdrift::kernels {
+
+template <class Team>
+KD_FN bool follows_paths(const Program& program) {
+  return Team::has_paths && program.watch.follows_paths();
+}
+
+template <class Flow, class Team, class T = typename Team::Number>
+KD_PASS void take_sample(Team& team, const DeferredDrift& deferred) {
+  Flow::template sample<&Body<T>::sample>(team, deferred, [](const Body<T>& b) {
+    return Phase<LeadOf<T>>{leads(b.q), leads(b.v)};
+  });
+}
+
+/// Before the first step of a call.
+template <class Flow, class Team>
+KD_FN void begin_watch(Team& team, const Program& program) {
+  if (follows_paths<Team>(program)) {
+    take_sample<Flow>(team, program.before);
+    // A partial step goes on past its candidates, whose separations may yet be taken back.
+    if (program.watch.pairs && program.whole) {
+      share_least_separation(team);
+    }
+  }
+}
+
+/// A NaN or an infinity anywhere reaches this component within a step.
+template <class T>
+KD_FN MaskOf<T> is_lost(const Body<T>& b) {
+  return !is_finite(lead(b.v.x));
+}
+
+/// Among the caller's live bodies. Zero times a number is zero only if the number is finite.
+template <class Team, class T = typename Team::Number>
+KD_FN MaskOf<T> is_any_lost(Team& team) {
+  using L = LeadOf<T>;
+  const L zero(0.0);
+  L probe = zero;
+  if (team.massive() == team.bodies()) {
+    team.each([&](const Body<T>& b) { probe = fused(zero, lead(b.v.x), probe); });
+  } else {
+    team.each([&](const Body<T>& b) {
+      probe = select(zero < b.alive, fused(zero, lead(b.v.x), probe), probe);
+    });
+  }
+  return !(probe == zero);
+}
+
+template <class T>
+KD_FN MaskOf<T> has_ended(const Member<T>& m) {
+  return LeadOf<T>(0.0) <= m.status;
+}
+
+template <class T>
+KD_FN void end_where(Member<T>& m, const MaskOf<T>& mask, Status status) {
+  m.status = select(mask && !has_ended(m), code_of<LeadOf<T>>(status), m.status);
+}
+
+/// After a step of length `member.span`, in the lanes that `moved`. Returns where the time loop
+/// must be left.
+template <class Flow, class Team, class T = typename Team::Number>
+KD_FN MaskOf<T> watch(Team& team, const Program& program, const MaskOf<T>& moved) {
+  using L = LeadOf<T>;
+  Member<T>& m = team.member;
+  auto trigger = L(0.0) < L(0.0);
+  if constexpr (has_tangent<T>) {
+    update_megno(team, magnitude(program.clocked ? m.span : lead(m.h)), moved);
+    if (program.watch.megno > 0) {
+      const auto chaotic = L(program.watch.megno) * m.megno.elapsed < m.megno.megno_integral;
+      end_where(m, moved && chaotic, Status::megno);
+      trigger = has_ended(m);
+    }
+  }
+  if (follows_paths<Team>(program)) {
+    team.each([](Body<T>& b) {
+      b.previous_sample = b.sample;
+      b.previous_least2 = b.least2;
+    });
+  }
+  if (Team::has_rare && program.watch.energy) {
+    take_sample<Flow>(team, program.after);
+    end_where(m, has_drifted<Flow>(team, program) && moved, Status::energy_error);
+    trigger = has_ended(m);
+  }
+  if (follows_paths<Team>(program)) {
+    take_sample<Flow>(team, program.after);
+    if constexpr (Flow::is_gravity) {
+      if (program.watch.pairs) {
+        trigger = watch_pairs(team, program, moved) || trigger;
+      }
+    }
+    if (program.watch.escape) {
+      trigger = watch_escapes<Flow>(team, moved) || trigger;
+    }
+  }
+  return (trigger || is_any_lost(team)) && moved;
+}
+
+/// Once the time loop has been left. A lost body may have met a stop first, so it is a candidate.
+template <class Team, class T = typename Team::Number>
+KD_COLD void settle(Team& team, const Program& program, const MaskOf<T>& moved) {
+  using L = LeadOf<T>;
+  Member<T>& m = team.member;
+  const auto most = [&](int count, auto get) {
+    return team.fold(count, L(0.0), get, [](const L& a, const L& b) { return greater(a, b); });
+  };
+  team.each([&](Body<T>& b) {
+    b.candidate = select(moved && L(0.0) < b.alive && is_lost(b), L(1.0), b.candidate);
+  });
+  const L lost =
+      most(team.massive(), [](const Body<T>& b) { return select(is_lost(b), L(1.0), L(0.0)); });
+  m.status = select(moved && L(0.0) < lost, code_of<L>(Status::non_finite), m.status);
+  if (program.whole) {
+    m.has_candidates = most(team.bodies(), [](const Body<T>& b) { return b.candidate; });
+  }
+}
+
+}  // namespace kickdrift::kernels

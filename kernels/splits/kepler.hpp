@@ -1,0 +1,151 @@
+#pragma once
+
+// H = H_Kepler + H_interaction in Jacobi coordinates (Wisdom & Holman 1991). The centre of mass
+// moves in a straight line, which the host adds.
+
+#include "kernels/forces/gravity.hpp"
+#include "kernels/splits/straight.hpp"
+#include "kernels/splits/two_body.hpp"
+
+namespace kickdrift::kernels {
+
+template <class X, class Weight>
+struct Weighted {
+  X x;
+  Weight weight;
+
+  KD_FN const X& start() const { return x; }
+};
+
+/// Jacobi vectors to vectors relative to the first body: each adds the centre of mass before it.
+template <auto From, auto To, class Team, class T = typename Team::Number>
+KD_FN void from_jacobi(Team& team) {
+  using Entry = Weighted<Vec3<T>, ValueOf<T>>;
+  team.scan(
+      [](const Body<T>& b) {
+        return Entry{b.*From, b.jacobi_weight};
+      },
+      [](const Vec3<T>& centre, const Entry& e) { return fused(e.weight, e.x, centre); },
+      [](Body<T>& b, const Vec3<T>& centre, const auto& mask) {
+        b.*To = only(mask, b.*From + centre);
+      });
+}
+
+/// The summed pulls in Jacobi coordinates, less the part `kepler(body)` that the drift accounts
+/// for. The second body has no such part when the first pair has been left out.
+template <auto To, class Team, class Kepler, class T = typename Team::Number>
+KD_FN void to_jacobi(Team& team, const Program& program, Kepler kepler) {
+  using Entry = Weighted<Vec3<T>, ValueOf<T>>;
+  team.scan(
+      [](const Body<T>& b) {
+        return Entry{b.pull, b.jacobi_weight};
+      },
+      [](const Vec3<T>& mean, const Entry& e) { return fused(e.weight, e.x - mean, mean); },
+      [](Body<T>& b, const Vec3<T>& mean, const auto& mask) { b.*To = only(mask, b.pull - mean); });
+  team.each_beyond(program.skip_first_pair ? 1 : 0, [&](Body<T>& b, const auto& mask) {
+    b.*To = where(mask, kepler(b, b.*To), b.*To);
+  });
+}
+
+struct KeplerFlow {
+  static constexpr bool is_gravity = true;
+
+  template <class Team, class V, class T = typename Team::Number>
+  KD_PASS static void drift(Team& team, const Program& program, const V& dt) {
+    team.each_beyond(0, [&](Body<T>& b, const auto& mask) KD_INLINE_LAMBDA {
+      const Gauss<T> gauss = gauss_functions(b.q, b.v, b.kepler_mu, dt);
+      KD_REREAD();
+      // Uncompensated, the low parts stay zero.
+      const Phase<T> change = {gauss.q_change(b.q, b.v, promote_all<T>(b.low.q)),
+                               gauss.v_change(b.q, b.v, promote_all<T>(b.low.v))};
+      if (program.compensated) {
+        add_keeping_low(b.q, b.low.q, only(mask, change.q));
+        add_keeping_low(b.v, b.low.v, only(mask, change.v));
+      } else {
+        b.q = b.q + only(mask, change.q);
+        b.v = b.v + only(mask, change.v);
+      }
+    });
+  }
+
+  template <class Team, class T = typename Team::Number>
+  KD_PASS static void find_force(Team& team, const Program& program) {
+    using B = Body<T>;
+    from_jacobi<&B::q, &B::x>(team);
+    team.interact(Attraction<T, &B::x, &B::pull>{{}, law_of<T>(team, program)},
+                  program.skip_first_pair);
+    to_jacobi<&B::a>(team, program, [](const B& b, const Vec3<T>& a) {
+      return fused(b.kepler_mu * powers_from_square(dot(b.q, b.q)).third, b.q, a);
+    });
+  }
+
+  /// The change of the interaction's acceleration along itself.
+  template <class Team, class T = typename Team::Number>
+  KD_PASS static void find_gradient(Team& team, const Program& program) {
+    using B = Body<T>;
+    from_jacobi<&B::a, &B::dx>(team);
+    team.interact(AttractionGradient<T, &B::x, &B::dx, &B::pull>{{}, law_of<T>(team, program)},
+                  program.skip_first_pair);
+    to_jacobi<&B::g>(team, program, [](const B& b, const Vec3<T>& g) {
+      const Powers<T> inverse = powers_from_square(dot(b.q, b.q));
+      const T radial = ValueOf<T>(3.0) * inverse.second * dot(b.q, b.a);
+      return fused(b.kepler_mu * inverse.third, subtract_product(radial, b.q, b.a), g);
+    });
+  }
+
+  template <class Team, class V>
+  KD_FN static void kick(Team& team, const Program& program, const V& step) {
+    const V dt = step;
+    team.each_beyond(0,
+                     [&](auto& b, const auto& /*mask*/) { kick_body(program.compensated, b, dt); });
+  }
+
+  template <class Team, class V>
+  KD_PASS static void gradient_kick(Team& team, const Program& program, const V& dt,
+                                    const V& weight) {
+    team.each_beyond(0, [&](auto& b, const auto& /*mask*/) {
+      gradient_kick_body(program.compensated, b, dt, weight);
+    });
+  }
+
+  /// Puts into `Out` the state that `get` stands for, relative to the centre of mass. It is not
+  /// drifted to the step's end, which would cost as much as the step.
+  template <auto Out, class Team, class Get>
+  KD_FN static void sample(Team& team, const DeferredDrift& /*deferred*/, Get get) {
+    using L = LeadOf<typename Team::Number>;
+    using Entry = Weighted<Phase<L>, L>;
+    team.each([&](auto& b) { b.*Out = get(b); });
+    const Phase<L> centre = team.scan(
+        [](const auto& b) {
+          return Entry{b.*Out, lead(b.jacobi_weight)};
+        },
+        [](const Phase<L>& c, const Entry& e) {
+          return Phase<L>{fused(e.weight, e.x.q, c.q), fused(e.weight, e.x.v, c.v)};
+        },
+        [](auto& b, const Phase<L>& c, const auto& mask) {
+          b.*Out = {only(mask, (b.*Out).q + c.q), only(mask, (b.*Out).v + c.v)};
+        });
+    team.each([&](auto& b) { b.*Out = {(b.*Out).q - centre.q, (b.*Out).v - centre.v}; });
+  }
+
+  template <class Team, class T = typename Team::Number>
+  KD_PASS static void close_sample(Team& team, const DeferredDrift& deferred) {
+    using L = LeadOf<T>;
+    const L dt = L(deferred.length) * lead(team.member.h);
+    sample<&Body<T>::sample>(team, deferred, [&](const Body<T>& b) {
+      const Vec3<L> q = leads(b.q);
+      const Vec3<L> v = leads(b.v);
+      const Gauss<L> gauss = gauss_functions(q, v, lead(b.kepler_mu), dt);
+      const auto orbits = L(0.0) < b.index;
+      return Phase<L>{only(orbits, gauss.q_change(q, v, q)), only(orbits, gauss.v_change(q, v, v))};
+    });
+  }
+
+  template <class Team>
+  KD_FN static auto centre(Team& /*team*/) {
+    using L = LeadOf<typename Team::Number>;
+    return Phase<L>{Vec3<L>::zero(), Vec3<L>::zero()};
+  }
+};
+
+}  // namespace kickdrift::kernels

@@ -1,0 +1,111 @@
+// Starting a group, moving it on, and saving it.
+
+#include "backends/member_group.hpp"
+
+#include <algorithm>
+
+namespace kickdrift::backends {
+
+States empty_states(std::size_t bodies) {
+  return {std::vector<Wide>(3 * bodies), std::vector<Wide>(3 * bodies)};
+}
+
+Outcomes empty_outcomes(std::size_t members, std::size_t bodies_each) {
+  const std::size_t bodies = members * bodies_each;
+  return {std::vector<Outcome>(members), empty_states(bodies), std::vector<Status>(bodies),
+          std::vector<double>(bodies), std::vector<std::int8_t>(bodies)};
+}
+
+MemberGroup::MemberGroup(const Problem& problem, const Members& members, Launcher& launcher,
+                         Group group)
+    : problem_(&problem),
+      members_(&members),
+      launcher_(&launcher),
+      group_(std::move(group)),
+      schedule_(problem),
+      routines_(compile(problem, group_.arrangement)),
+      partial_stepper_(problem, group_.arrangement, routines_, launcher),
+      stop_finder_(problem, launcher, partial_stepper_),
+      chunker_(stop_finder_) {
+  records_.members.resize(size());
+  records_.bodies.resize(size() * group_.arrangement.bodies());
+  with_host_arithmetic(problem.precision, [&]<class Real>(Real) {
+    each_system<Real>([&](std::size_t i, const System<Real>& system) {
+      pack(origin(i), system, records_.members[i], records_.bodies_of(i));
+    });
+  });
+  if (problem.stops.energy_error > 0) {
+    set_energy_limits();
+  }
+}
+
+bool MemberGroup::advance_to_step(std::int64_t step, const Interrupt& interrupt) {
+  return advance((static_cast<double>(step) + 0.5) * records_.members[0].h.hi, interrupt);
+}
+
+bool MemberGroup::advance(Wide goal, const Interrupt& interrupt) {
+  if (goal_ != goal) {
+    goal_ = goal;
+    chunker_.forget();
+    for (MemberRecord& member : records_.members) {
+      member.arrived = goal.hi == 0;
+    }
+  }
+  const auto aim = [&](std::int64_t most) {
+    bool any_due = false;
+    for (MemberRecord& member : records_.members) {
+      if (member.status == Status::pending) {
+        member.target = std::min(most, schedule_.target(member, goal));
+        any_due = any_due || is_due(member);
+      }
+    }
+    return any_due;
+  };
+  if (has_opening(*problem_) && aim(1) &&
+      !chunker_.advance(routines_.opening, records_, interrupt)) {
+    return false;
+  }
+  routines_.running.program.goal = goal;
+  return !aim(INT64_MAX) || chunker_.advance(routines_.running, records_, interrupt);
+}
+
+void MemberGroup::add_progress(Wide span, Progress& progress) const {
+  for (const MemberRecord& member : records_.members) {
+    schedule_.add_progress(member, span, progress);
+  }
+}
+
+void MemberGroup::save(std::span<double> records) const {
+  const SavedState layout(*problem_);
+  for (std::size_t i = 0; i < size(); ++i) {
+    const auto record = records.subspan(group_.members[i] * layout.length(), layout.length());
+    KD_ASSERT(!records_.members[i].has_candidates);
+    layout.write(records_.members[i], record);
+    for (std::size_t place = 0; const BodyRecord& body : records_.bodies_of(i)) {
+      layout.write(body, place++, record);
+    }
+  }
+}
+
+void MemberGroup::restore(std::span<const double> records) {
+  const SavedState layout(*problem_);
+  goal_.reset();
+  for (std::size_t i = 0; i < size(); ++i) {
+    const auto record = records.subspan(group_.members[i] * layout.length(), layout.length());
+    const bool is_old = SavedState::is_first_version(record);
+    if (is_old && !can_upgrade_first_version(group_.arrangement_of(i))) {
+      continue;
+    }
+    layout.read(record, records_.members[i]);
+    for (std::size_t place = 0; BodyRecord & body : records_.bodies_of(i)) {
+      layout.read(record, place++, body);
+    }
+    if (is_old) {
+      System<Quad> start;
+      read_system(*problem_, *members_, group_.members[i], group_.arrangement_of(i), start);
+      upgrade_first_version(*problem_, start, records_.members[i], records_.bodies_of(i));
+    }
+  }
+}
+
+}  // namespace kickdrift::backends

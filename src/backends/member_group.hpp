@@ -1,0 +1,117 @@
+#pragma once
+
+#include <span>
+
+#include "backends/chunks.hpp"
+#include "backends/invariants.hpp"
+#include "backends/packing.hpp"
+#include "backends/saving.hpp"
+#include "backends/stop_finder.hpp"
+
+namespace kickdrift::backends {
+
+States empty_states(std::size_t bodies);
+Outcomes empty_outcomes(std::size_t members, std::size_t bodies_each);
+
+/// Some members of a batch. Times are those elapsed since the start. Results and records go to
+/// each member's place in the whole batch.
+class Subbatch {
+ public:
+  Subbatch() = default;
+  Subbatch(const Subbatch&) = delete;
+  Subbatch& operator=(const Subbatch&) = delete;
+  virtual ~Subbatch() = default;
+
+  virtual bool advance(Wide goal, const Interrupt& interrupt) = 0;
+  virtual void observe(Wide goal, States& states) = 0;
+  virtual void finish(Wide goal, Outcomes& outcomes) = 0;
+  virtual void add_progress(Wide span, Progress& progress) const = 0;
+  virtual void save(std::span<double> records) const = 0;
+  virtual void restore(std::span<const double> records) = 0;
+};
+
+/// The members of one group, which share a kernel.
+class MemberGroup final : public Subbatch {
+ public:
+  /// The first three arguments must outlive it.
+  MemberGroup(const Problem& problem, const Members& members, Launcher& launcher, Group group);
+
+  bool advance(Wide goal, const Interrupt& interrupt) override;
+  /// For one member with fixed steps.
+  bool advance_to_step(std::int64_t step, const Interrupt& interrupt);
+  void observe(Wide goal, States& states) override;
+  void finish(Wide goal, Outcomes& outcomes) override;
+  void add_progress(Wide span, Progress& progress) const override;
+  void save(std::span<double> records) const override;
+  void restore(std::span<const double> records) override;
+
+  Records& records() { return records_; }
+  const Records& records() const { return records_; }
+
+ private:
+  /// How a member stands when an output is taken.
+  struct Ending {
+    Outcome outcome;
+    Wide elapsed;
+    Wide partial;  ///< Time still to go from the stored state.
+  };
+
+  /// Closed states at the members' endings, with the massless bodies that stopped on the way.
+  struct Synchronized {
+    std::vector<Ending> endings;
+    Records records;
+  };
+
+  Synchronized synchronize(Wide goal, bool is_final);
+  Ending ending_of(const Records& records, std::size_t member, Wide goal) const;
+  void settle_partial_steps(Synchronized& synced, Wide goal,
+                            std::vector<std::optional<Wide>>& lengths);
+
+  template <class Real>
+  void report(const Synchronized& synced, Outcomes& outcomes);
+  /// Potential depths summed by the kernels; empty where the host is quicker.
+  std::vector<Wide> measure(const Synchronized* synced);
+  template <class Real>
+  Invariants<Real> invariants(const System<Real>& system, const std::vector<Wide>& depths,
+                              std::size_t member, Wide elapsed = 0) const;
+  void set_energy_limits();
+
+  /// Calls `visit(member, system)` in parallel, with each member's initial state.
+  template <class Real, class Visit>
+  void each_system(Visit visit) const {
+#pragma omp parallel num_threads(launcher_->host_threads()) if (size() > 1)
+    {
+      System<Real> system;
+#pragma omp for schedule(static)
+      for (std::size_t i = 0; i < size(); ++i) {
+        read_system(*problem_, *members_, group_.members[i], group_.arrangement_of(i), system);
+        visit(i, system);
+      }
+    }
+  }
+
+  std::size_t size() const {
+    return group_.members.size();
+  }
+  Origin origin(std::size_t i) const {
+    return {*problem_, *members_, group_.members[i], group_.arrangement_of(i)};
+  }
+  /// Of a body in the batch's arrays.
+  std::size_t place_of(std::size_t i, std::size_t body) const {
+    return group_.members[i] * problem_->bodies + group_.arrangement_of(i).order[body];
+  }
+
+  const Problem* problem_;
+  const Members* members_;
+  Launcher* launcher_;
+  Group group_;
+  Schedule schedule_;
+  Routines routines_;
+  PartialStepper partial_stepper_;
+  StopFinder stop_finder_;
+  Chunker chunker_;
+  Records records_;
+  std::optional<Wide> goal_;  ///< That the records' targets are set for.
+};
+
+}  // namespace kickdrift::backends
