@@ -10,7 +10,7 @@ list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 include(Toolchain)
 include(Targets)
 
-foreach(folder src/core src/schemes src/models src/reference src/input src/sweep kernels
+foreach(folder src/core src/schemes src/components src/reference src/input src/sweep kernels
                src/backends src/output src/engine src/checks src/cli src/python)
   add_subdirectory(${folder})
 endforeach()

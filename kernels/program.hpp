@@ -75,6 +75,16 @@ struct Watch {
   KD_FN bool follows_paths() const { return escape || pairs; }
 };
 
+inline constexpr int max_forces = 8;
+inline constexpr int max_force_numbers = 40;
+
+/// One of the forces that the run lists.
+struct ForceTerm {
+  int kind = 0;    ///< Its place in `ListedForces`.
+  int source = 0;  ///< The place of a massive body.
+  int first_number = 0;
+};
+
 struct Program {
   Stepper stepper = Stepper::kinetic;
   Arithmetic arithmetic = Arithmetic::double_;
@@ -103,6 +113,12 @@ struct Program {
   DeferredDrift after;
   double span = 1;  ///< Time between the two samples, in steps, besides `partial`.
   Watch watch;
+
+  ForceTerm forces[max_forces];
+  int force_count = 0;
+  int force_numbers = 0;
+  bool forces_need_velocity = false;
+  bool forces_need_time = false;
 
   std::int32_t bodies = 0;
   std::int32_t massive = 0;

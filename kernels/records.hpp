@@ -91,7 +91,8 @@ struct MemberRecord {
   double least2 = 0;       ///< No less than the least of the bodies' values.
   double energy = 0;       ///< G E at the start, in the kernel's frame.
   double energy_limit = 0;
-  Wide epoch;  ///< The time at which the clock reads zero.
+  Wide epoch;                           ///< The time at which the clock reads zero.
+  const Wide* force_numbers = nullptr;  ///< On the host; the program says how many.
   std::int32_t model_variant = 0;
   Wide model_parameters[max_model_parameters];
 };

@@ -17,6 +17,7 @@
 // All but the first two are collective: the whole team must call them together.
 
 #include "kernels/number/compensated.hpp"
+#include "kernels/spec.hpp"
 
 namespace kickdrift::kernels {
 
@@ -58,6 +59,18 @@ struct Phase {
   Vec3<T> q;
   Vec3<T> v;
 };
+
+/// An acceleration, and minus the potential.
+template <class T>
+struct Field {
+  Vec3<T> a;
+  T depth;
+};
+
+template <class T>
+KD_FN Field<T> select(const MaskOf<T>& mask, const Field<T>& yes, const Field<T>& no) {
+  return {select(mask, yes.a, no.a), select(mask, yes.depth, no.depth)};
+}
 
 template <class L>
 KD_FN L code_of(Status status) {
@@ -113,6 +126,13 @@ struct Body {
 
   T power;              ///< Regularized split: of the pull that a massless body would have.
   Vec3<T> unshifted_q;  ///< During a shifted kick.
+
+  // Listed forces: the state that they see, their sum, and one's field.
+  Vec3<T> seen_q;
+  Vec3<T> seen_offset;  ///< Added to `seen_q` after differences have been taken.
+  Vec3<T> seen_v;
+  Field<T> listed;
+  Vec3<T> action;
 };
 
 template <class T>
@@ -130,6 +150,7 @@ struct Member {
   V epoch;
   int model_variant;
   V model_parameters[max_model_parameters];
+  V* force_numbers;
 
   Megno<L> megno;
   L live;      ///< 0 for a lane that only fills the pack.
@@ -158,29 +179,17 @@ KD_FN void advance_clock(Member<T>& m, const V& dt) {
   add_keeping_low(m.clock, m.clock_low, dt + promote<V>(m.clock_low));
 }
 
-/// What a kernel is compiled to handle. Leaving parts out saves registers and branches.
-enum Features : int {
-  plain_kicks = 0,
-  with_gradients = 1,
-  with_paths = 2,  ///< Escapes, encounters and the least separation.
-  with_rare = 4,   ///< Relativity, the energy stop, shifted kicks, slots and `math = "fast"`.
-  with_everything = 7,
-  only_alternating = 8,  ///< Leaves out all but the programs whose `alternates` is set.
-};
+struct ListedForces;
 
+/// What a kernel is compiled to handle.
 template <int F>
 struct FeatureSet {
+  using Forces = ListedForces;
+  static constexpr int features = F;
   static constexpr bool has_gradients = (F & with_gradients) != 0;
   static constexpr bool has_paths = (F & with_paths) != 0;
   static constexpr bool has_rare = (F & with_rare) != 0;
   static constexpr bool alternates = (F & only_alternating) != 0;
-
-  KD_FN static bool can_run(const Program& p) {
-    const bool is_rare = p.relativity || p.watch.energy || p.recalls || p.displaces || p.fast_math;
-    return (has_gradients || !(p.gradients || p.displaces)) &&
-           (has_paths || !p.watch.follows_paths()) && (has_rare || !is_rare) &&
-           (!alternates || p.alternates);
-  }
 };
 
 /// Calls `use(op)`. The CPU's usual number type gets a second copy of the loop in `use`, from which

@@ -118,6 +118,14 @@ KD_FN void load_member(Member<T>& m, int lane, const MemberRecord& from) {
   set_lane(m.energy_limit, lane, from.energy_limit);
 }
 
+template <class T>
+KD_FN void load_force_numbers(Member<T>& m, int lane, const Wide* from, const Program& program) {
+  KD_ROLLED
+  for (int i = 0; i < program.force_numbers; ++i) {
+    load(m.force_numbers[i], lane, from[i]);
+  }
+}
+
 /// What a kernel is compiled to keep besides the bodies' states.
 struct Keeps {
   bool paths;
@@ -127,8 +135,9 @@ struct Keeps {
 
   template <class Stepper, class Team>
   KD_FN static Keeps of(const Program& program) {
-    return {Team::has_paths && program.watch.follows_paths(), Stepper::keeps_clock,
-            Stepper::rejects, Team::has_rare && program.measures};
+    return {Team::has_paths && program.watch.follows_paths(),
+            Stepper::keeps_clock || (Team::has_rare && program.forces_need_time), Stepper::rejects,
+            Team::has_rare && program.measures};
   }
 };
 

@@ -39,6 +39,13 @@ struct Stops {
   bool collision = false;  ///< Some body has a radius.
 };
 
+/// A force besides gravity, between its source and every other body. docs/forces.md has the kinds.
+struct Force {
+  std::string kind;
+  std::string name = {};  ///< In the names of values that vary.
+  std::size_t source = 0;
+};
+
 /// What all members of a sweep share.
 struct Problem {
   std::string model = "gravity";
@@ -61,6 +68,7 @@ struct Problem {
   Stops stops;
   bool megno = false;             ///< Follow a tangent vector. A MEGNO stop needs it.
   bool least_separation = false;  ///< Follow the closest approach. Pair stops need it.
+  std::vector<Force> forces = {};
 };
 
 /// The initial conditions of some members. Arrays run over (member, body, axis), last fastest.
@@ -75,6 +83,8 @@ struct Members {
   std::vector<Wide> dt;
   std::vector<Wide> softening;   ///< Per member.
   std::vector<Wide> parameters;  ///< (member, parameter) of a model, in the model's order.
+  /// (member, number): those of each force in turn, in the order of its keys.
+  std::vector<Wide> force_numbers = {};
 };
 
 /// Positions and velocities over (member, body, axis).

@@ -18,6 +18,7 @@ class BodyLanes {
     team_.packs = (program_.bodies + width - 1) / width;
     team_.threads = job.threads;
     team_.pack = allocate_bodies<T>(job, team_.packs);
+    team_.member.force_numbers = allocate<ValueOf<T>>(job, program_.force_numbers + 1);
     team_.inner = inner_ = allocate<int>(job, team_.packs * width);
     using Word = typename Team::Word;
     // The extra pack holds the last prefix, and keeps columns out of each other's cache sets.
@@ -53,6 +54,7 @@ class BodyLanes {
   void load(const MemberRecord& record, const BodyRecord* bodies) {
     for (int lane = 0; lane < width; ++lane) {
       load_member(team_.member, lane, record);
+      load_force_numbers(team_.member, lane, record.force_numbers, program_);
     }
     for (int i = 0; i < team_.packs * width; ++i) {
       // Spare lanes shadow the last body, but count as stopped.

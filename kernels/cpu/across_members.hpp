@@ -42,6 +42,7 @@ class MemberLanes {
       team_.body = allocate_bodies<T>(job, program_.bodies);
       team_.count = program_.bodies;
       team_.massive_count = program_.massive;
+      team_.member.force_numbers = allocate<ValueOf<T>>(job, program_.force_numbers + 1);
     }
   }
 
@@ -101,6 +102,7 @@ class MemberLanes {
 
   KD_COLD void load(int lane, std::ptrdiff_t member) {
     load_member(team_.member, lane, job_.members[member]);
+    load_force_numbers(team_.member, lane, job_.members[member].force_numbers, program_);
     for (int i = 0; i < program_.bodies; ++i) {
       load_body(team_.body[i], lane, bodies_of(member)[i], i);
     }

@@ -11,22 +11,21 @@
 namespace kickdrift::kernels {
 
 template <SimdTarget Target, Arithmetic A>
-CpuKernel find_gravity_kernel(const Program& program, Layout layout) {
+CpuKernel find_gravity_kernel(const KernelSpec& spec, Layout layout) {
   using T = CpuNumber<A>;
-  if (program.stepper == Stepper::increments) {
+  if (spec.stepper == Stepper::increments) {
     return only_across_members<Extrapolating<KineticFlow>, T>(layout);
   }
   if constexpr (A == Arithmetic::dual) {
-    return program.stepper == Stepper::kepler
-               ? only_across_members<Splitting<KeplerFlow>, T>(layout)
-               : only_across_members<Splitting<KineticFlow>, T>(layout);
+    return spec.stepper == Stepper::kepler ? only_across_members<Splitting<KeplerFlow>, T>(layout)
+                                           : only_across_members<Splitting<KineticFlow>, T>(layout);
   } else {
-    return program.stepper == Stepper::kepler ? in_layout<Splitting<KeplerFlow>, T>(layout)
-                                              : in_layout<Splitting<KineticFlow>, T>(layout);
+    return spec.stepper == Stepper::kepler ? in_layout<Splitting<KeplerFlow>, T>(layout)
+                                           : in_layout<Splitting<KineticFlow>, T>(layout);
   }
 }
 
 template CpuKernel find_gravity_kernel<SimdTarget::KICKDRIFT_TARGET,
-                                       Arithmetic::KICKDRIFT_ARITHMETIC>(const Program&, Layout);
+                                       Arithmetic::KICKDRIFT_ARITHMETIC>(const KernelSpec&, Layout);
 
 }  // namespace kickdrift::kernels

@@ -5,10 +5,10 @@
 namespace kickdrift::kernels {
 
 template <SimdTarget Target, Arithmetic A>
-CpuKernel find_gravity_kernel(const Program& program, Layout layout);
+CpuKernel find_gravity_kernel(const KernelSpec& spec, Layout layout);
 
 /// A faster kernel across members, or none if the program is not one of the commonest.
 template <SimdTarget Target>
-CpuKernel find_three_body_kernel(const Program& program);
+CpuKernel find_three_body_kernel(const KernelSpec& spec);
 
 }  // namespace kickdrift::kernels

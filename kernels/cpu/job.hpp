@@ -6,7 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "kernels/program.hpp"
+#include "kernels/spec.hpp"
 
 namespace kickdrift::kernels {
 
@@ -36,9 +36,11 @@ struct CpuJob {
 struct CpuKernel {
   void (*run)(const CpuJob& job) = nullptr;
   int lanes = 0;
+  int features = with_everything;
+  int bodies = 0;  ///< If it is unrolled for that many.
 };
 
 /// Each SIMD target's choice of kernel; `run` is null where it has none for that layout.
-using CpuKernelFinder = CpuKernel (*)(const Program& program, Layout layout);
+using CpuKernelFinder = CpuKernel (*)(const KernelSpec& spec, Layout layout);
 
 }  // namespace kickdrift::kernels

@@ -14,11 +14,12 @@ namespace kickdrift::kernels {
 namespace {
 
 template <class Loop, int Vectors, int F>
-CpuKernel if_it_fits([[maybe_unused]] const Program& program) {
+CpuKernel if_it_fits([[maybe_unused]] const KernelSpec& spec) {
 #if !defined(KICKDRIFT_PORTABLE)
   using T = Lane<double, Vectors>;
-  if (FeatureSet<F>::can_run(program)) {
-    return across_members<Loop, T, SerialTeam<T, FixedBodies<T, 3, 3>, F>>();
+  if (KernelSpec{spec.stepper, Arithmetic::double_, F, 3, 3}.covers(spec)) {
+    const CpuKernel kernel = across_members<Loop, T, SerialTeam<T, FixedBodies<T, 3, 3>, F>>();
+    return {kernel.run, kernel.lanes, F, 3};
   }
 #endif
   return {};
@@ -27,24 +28,21 @@ CpuKernel if_it_fits([[maybe_unused]] const Program& program) {
 }  // namespace
 
 template <SimdTarget Target>
-CpuKernel find_three_body_kernel(const Program& program) {
-  if (program.bodies != 3 || program.massive != 3 || program.arithmetic != Arithmetic::double_) {
-    return {};
-  }
+CpuKernel find_three_body_kernel(const KernelSpec& spec) {
   // Three pairs give one vector enough independent work; a Kepler drift is one long chain.
-  switch (program.stepper) {
+  switch (spec.stepper) {
     case Stepper::kinetic:
-      return program.gradients
-                 ? if_it_fits<Splitting<KineticFlow>, 1, only_alternating | with_gradients>(program)
-                 : if_it_fits<Splitting<KineticFlow>, 1, only_alternating>(program);
+      return (spec.features & with_gradients) != 0
+                 ? if_it_fits<Splitting<KineticFlow>, 1, only_alternating | with_gradients>(spec)
+                 : if_it_fits<Splitting<KineticFlow>, 1, only_alternating>(spec);
     case Stepper::kepler:
-      return if_it_fits<Splitting<KeplerFlow>, 2, only_alternating | with_paths>(program);
+      return if_it_fits<Splitting<KeplerFlow>, 2, only_alternating | with_paths>(spec);
     case Stepper::increments:
-      return if_it_fits<Extrapolating<KineticFlow>, 1, with_paths>(program);
+      return if_it_fits<Extrapolating<KineticFlow>, 1, with_paths>(spec);
   }
   return {};
 }
 
-template CpuKernel find_three_body_kernel<SimdTarget::KICKDRIFT_TARGET>(const Program&);
+template CpuKernel find_three_body_kernel<SimdTarget::KICKDRIFT_TARGET>(const KernelSpec&);
 
 }  // namespace kickdrift::kernels

@@ -65,6 +65,12 @@ __global__ void __launch_bounds__(max_block_bodies, 1)
   load_body(team.own, 0, body, team.index);
   Vec3<T> slots[Stepper::rejects && FeatureSet<F>::has_rare ? max_slots : 1];
   team.own.slots = slots;
+  ValueOf<T> force_numbers[FeatureSet<F>::has_rare ? max_force_numbers : 1];
+  if constexpr (FeatureSet<F>::has_rare) {
+    team.member.force_numbers = force_numbers;
+    load_force_numbers(team.member, 0, launch.force_numbers + number * program.force_numbers,
+                       program);
+  }
   std::int64_t steps = record.steps;
   const std::int64_t target = record.target;
   int budget = launch.steps;
@@ -88,26 +94,26 @@ __global__ void __launch_bounds__(max_block_bodies, 1)
 /// A kernel with a thread per member, and the programs that it can run.
 template <class Loop, Arithmetic A, int Bodies, int Massive, int F>
 struct PerMember {
-  static CudaKernel find(const Program& p) {
+  static CudaKernel find(const KernelSpec& spec) {
     const auto kernel = thread_per_member<Loop, NumberFor<A, float, double>, Bodies, Massive, F>;
-    const bool fits = p.arithmetic == A && p.bodies == Bodies && p.massive == Massive &&
-                      p.stepper != Stepper::increments && FeatureSet<F>::can_run(p);
-    return {fits ? reinterpret_cast<const void*>(kernel) : nullptr, false};
+    const bool fits = KernelSpec{spec.stepper, A, F, Bodies, Massive}.covers(spec);
+    return {fits ? reinterpret_cast<const void*>(kernel) : nullptr, false, F};
   }
 };
 
 template <class Loop, Arithmetic A, int F>
 struct PerBody {
-  static CudaKernel find(const Program& p) {
+  static CudaKernel find(const KernelSpec& spec) {
     const auto kernel = thread_per_body<Loop, NumberFor<A, float, double>, F>;
-    return {FeatureSet<F>::can_run(p) ? reinterpret_cast<const void*>(kernel) : nullptr, true};
+    const bool fits = KernelSpec{spec.stepper, A, F}.covers(spec);
+    return {fits ? reinterpret_cast<const void*>(kernel) : nullptr, true, F};
   }
 };
 
 template <class... Choices>
-CudaKernel first_that_fits(const Program& program) {
+CudaKernel first_that_fits(const KernelSpec& spec) {
   CudaKernel kernel;
-  ((kernel = kernel.function != nullptr ? kernel : Choices::find(program)), ...);
+  ((kernel = kernel.function != nullptr ? kernel : Choices::find(spec)), ...);
   return kernel;
 }
 

@@ -2,7 +2,7 @@
 
 // What the host hands to a device kernel that holds whole members.
 
-#include "kernels/program.hpp"
+#include "kernels/spec.hpp"
 
 namespace kickdrift::kernels {
 
@@ -15,7 +15,8 @@ inline constexpr int board_bytes = 176;
 struct Launch {
   MemberRecord* members;
   BodyRecord* bodies;
-  const int* due;  ///< Numbers of the members to advance.
+  const Wide* force_numbers;  ///< (member, number)
+  const int* due;             ///< Numbers of the members to advance.
   int count;
   int steps;  ///< Bounds the launch's length.
   DeviceProgram program;
@@ -24,15 +25,16 @@ struct Launch {
 struct CudaKernel {
   const void* function = nullptr;  ///< Takes one Launch.
   bool thread_per_body = false;
+  int features = with_everything;
 };
 
-using CudaKernelFinder = CudaKernel (*)(const Program& program);
+using CudaKernelFinder = CudaKernel (*)(const KernelSpec& spec);
 
 /// A kernel with a thread per member, or none if this combination has not been compiled.
-CudaKernel find_per_member_kinetic_kernel(const Program& program);
-CudaKernel find_per_member_kepler_kernel(const Program& program);
+CudaKernel find_per_member_kinetic_kernel(const KernelSpec& spec);
+CudaKernel find_per_member_kepler_kernel(const KernelSpec& spec);
 
 template <Arithmetic A>
-CudaKernel find_block_kernel(const Program& program);
+CudaKernel find_block_kernel(const KernelSpec& spec);
 
 }  // namespace kickdrift::kernels

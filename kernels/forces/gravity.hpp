@@ -135,17 +135,6 @@ struct AttractionGradient : VectorSum<T, Out> {
   }
 };
 
-template <class T>
-struct Field {
-  Vec3<T> a;
-  T depth;
-};
-
-template <class T>
-KD_FN Field<T> select(const MaskOf<T>& mask, const Field<T>& yes, const Field<T>& no) {
-  return {select(mask, yes.a, no.a), select(mask, yes.depth, no.depth)};
-}
-
 /// Acceleration and potential at q plus the term's increment. The two parts are subtracted
 /// separately, so a close pair far from the origin keeps the digits of its separation.
 template <class T>

@@ -6,8 +6,10 @@
 namespace kickdrift::kernels {
 
 template CpuKernel find_cpu_model_kernel<BuiltInPotentials, SimdTarget::KICKDRIFT_TARGET,
-                                         Arithmetic::KICKDRIFT_ARITHMETIC>(const Program&, Layout);
+                                         Arithmetic::KICKDRIFT_ARITHMETIC>(const KernelSpec&,
+                                                                           Layout);
 template CpuKernel find_cpu_model_kernel<BuiltInFlows, SimdTarget::KICKDRIFT_TARGET,
-                                         Arithmetic::KICKDRIFT_ARITHMETIC>(const Program&, Layout);
+                                         Arithmetic::KICKDRIFT_ARITHMETIC>(const KernelSpec&,
+                                                                           Layout);
 
 }  // namespace kickdrift::kernels

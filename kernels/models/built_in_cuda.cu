@@ -7,13 +7,13 @@ namespace kickdrift::kernels {
 
 using enum Arithmetic;
 
-template CudaKernel find_cuda_model_kernel<BuiltInPotentials, single>(const Program&);
-template CudaKernel find_cuda_model_kernel<BuiltInPotentials, double_>(const Program&);
-template CudaKernel find_cuda_model_kernel<BuiltInPotentials, dual>(const Program&);
-template CudaKernel find_cuda_model_kernel<BuiltInPotentials, double_double>(const Program&);
-template CudaKernel find_cuda_model_kernel<BuiltInFlows, single>(const Program&);
-template CudaKernel find_cuda_model_kernel<BuiltInFlows, double_>(const Program&);
-template CudaKernel find_cuda_model_kernel<BuiltInFlows, dual>(const Program&);
-template CudaKernel find_cuda_model_kernel<BuiltInFlows, double_double>(const Program&);
+template CudaKernel find_cuda_model_kernel<BuiltInPotentials, single>(const KernelSpec&);
+template CudaKernel find_cuda_model_kernel<BuiltInPotentials, double_>(const KernelSpec&);
+template CudaKernel find_cuda_model_kernel<BuiltInPotentials, dual>(const KernelSpec&);
+template CudaKernel find_cuda_model_kernel<BuiltInPotentials, double_double>(const KernelSpec&);
+template CudaKernel find_cuda_model_kernel<BuiltInFlows, single>(const KernelSpec&);
+template CudaKernel find_cuda_model_kernel<BuiltInFlows, double_>(const KernelSpec&);
+template CudaKernel find_cuda_model_kernel<BuiltInFlows, dual>(const KernelSpec&);
+template CudaKernel find_cuda_model_kernel<BuiltInFlows, double_double>(const KernelSpec&);
 
 }  // namespace kickdrift::kernels

@@ -48,11 +48,11 @@ struct ModelCode {
   Vec3<Real> (*force_change)(const Setting<Real>&, const Vec3<Real>&, const Vec3<Real>&) = nullptr;
   Phase<Real> (*change)(const Setting<Real>&, int, const Phase<Real>&, const Real&) = nullptr;
 
-  CpuKernel cpu_kernel(SimdTarget target, const Program& program, Layout layout) const {
-    return cpu[static_cast<int>(target)][static_cast<int>(program.arithmetic)](program, layout);
+  CpuKernel cpu_kernel(SimdTarget target, const KernelSpec& spec, Layout layout) const {
+    return cpu[static_cast<int>(target)][static_cast<int>(spec.arithmetic)](spec, layout);
   }
-  CudaKernel cuda_kernel(const Program& program) const {
-    return cuda[static_cast<int>(program.arithmetic)](program);
+  CudaKernel cuda_kernel(const KernelSpec& spec) const {
+    return cuda[static_cast<int>(spec.arithmetic)](spec);
   }
   bool has(Arithmetic arithmetic) const {
     return cpu[static_cast<int>(SimdTarget::portable)][static_cast<int>(arithmetic)] != nullptr;
@@ -60,10 +60,10 @@ struct ModelCode {
 };
 
 template <class System, SimdTarget Target, Arithmetic A>
-CpuKernel find_cpu_model_kernel(const Program& program, Layout layout);
+CpuKernel find_cpu_model_kernel(const KernelSpec& spec, Layout layout);
 
 template <class System, Arithmetic A>
-CudaKernel find_cuda_model_kernel(const Program& program);
+CudaKernel find_cuda_model_kernel(const KernelSpec& spec);
 
 /// The code of the built-in model of that name, or null.
 const ModelCode* find_built_in_code(std::string_view name);

@@ -9,7 +9,7 @@
 namespace kickdrift::kernels {
 
 template <class System, SimdTarget Target, Arithmetic A>
-CpuKernel find_cpu_model_kernel(const Program& program, Layout layout) {
+CpuKernel find_cpu_model_kernel(const KernelSpec& spec, Layout layout) {
 #if defined(KICKDRIFT_PORTABLE)
   using T = NumberFor<A, float, double>;
 #else
@@ -18,8 +18,8 @@ CpuKernel find_cpu_model_kernel(const Program& program, Layout layout) {
   if (layout != Layout::across_members) {
     return {};
   }
-  return program.stepper == Stepper::increments ? across_members<Extrapolating<FlowOf<System>>, T>()
-                                                : across_members<Splitting<FlowOf<System>>, T>();
+  return spec.stepper == Stepper::increments ? across_members<Extrapolating<FlowOf<System>>, T>()
+                                             : across_members<Splitting<FlowOf<System>>, T>();
 }
 
 }  // namespace kickdrift::kernels

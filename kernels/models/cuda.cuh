@@ -17,11 +17,11 @@ struct WithSlots : Loop {
 };
 
 template <class System, Arithmetic A>
-CudaKernel find_cuda_model_kernel(const Program& program) {
+CudaKernel find_cuda_model_kernel(const KernelSpec& spec) {
   using T = NumberFor<A, float, double>;
   using Flow = FlowOf<System>;
   const auto kernel =
-      program.stepper == Stepper::increments
+      spec.stepper == Stepper::increments
           ? thread_per_member<WithSlots<Extrapolating<Flow>>, T, 1, 1, with_everything>
           : thread_per_member<Splitting<Flow>, T, 1, 1, with_everything>;
   return {reinterpret_cast<const void*>(kernel), false};

@@ -8,6 +8,6 @@ namespace kickdrift::kernels {
 
 template CpuKernel
 find_cpu_model_kernel<UserSystem<::KICKDRIFT_MODEL>, SimdTarget::KICKDRIFT_TARGET,
-                      Arithmetic::KICKDRIFT_ARITHMETIC>(const Program&, Layout);
+                      Arithmetic::KICKDRIFT_ARITHMETIC>(const KernelSpec&, Layout);
 
 }  // namespace kickdrift::kernels

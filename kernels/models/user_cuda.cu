@@ -7,6 +7,6 @@
 namespace kickdrift::kernels {
 
 template CudaKernel find_cuda_model_kernel<UserSystem<::KICKDRIFT_MODEL>,
-                                           Arithmetic::KICKDRIFT_ARITHMETIC>(const Program&);
+                                           Arithmetic::KICKDRIFT_ARITHMETIC>(const KernelSpec&);
 
 }  // namespace kickdrift::kernels

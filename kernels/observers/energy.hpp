@@ -3,6 +3,7 @@
 // The stop on the energy error.
 
 #include "kernels/forces/gravity.hpp"
+#include "kernels/forces/listed.hpp"
 
 namespace kickdrift::kernels {
 
@@ -21,6 +22,14 @@ KD_FN L gravitational_energy(Team& team, const Program& program) {
         const L lowered = subtract_product(partner.mu, law.depth(terms), b.energy);
         b.energy = select(both(mask, L(0.0) < b.alive), lowered, b.energy);
       });
+  if (has_listed_forces<Team>(program)) {
+    team.each([](Body<T>& b) {
+      b.seen_q = promote_all<T>(b.sample.q);
+      b.seen_offset = Vec3<T>::zero();
+    });
+    find_listed(team, program, T(0.0), false);
+    team.each([](Body<T>& b) { b.energy = b.energy - lead(b.listed.depth); });
+  }
   return team.fold(
       team.massive(), L(0.0), [](const Body<T>& b) { return lead(b.mu) * b.energy; },
       [](const L& sum, const L& term) { return sum + term; });

@@ -4,6 +4,7 @@
 // moves in a straight line, which the host adds.
 
 #include "kernels/forces/gravity.hpp"
+#include "kernels/forces/listed.hpp"
 #include "kernels/splits/straight.hpp"
 #include "kernels/splits/two_body.hpp"
 
@@ -74,6 +75,16 @@ struct KeplerFlow {
     from_jacobi<&B::q, &B::x>(team);
     team.interact(Attraction<T, &B::x, &B::pull>{{}, law_of<T>(team, program)},
                   program.skip_first_pair);
+    if (has_listed_forces<Team>(program)) {
+      team.each([](B& b) {
+        b.seen_q = b.x;
+        b.seen_offset = b.seen_v = Vec3<T>::zero();
+      });
+      if (program.forces_need_velocity) {
+        from_jacobi<&B::v, &B::seen_v>(team);
+      }
+      add_listed(team, program, false);
+    }
     to_jacobi<&B::a>(team, program, [](const B& b, const Vec3<T>& a) {
       return fused(b.kepler_mu * powers_from_square(dot(b.q, b.q)).third, b.q, a);
     });
@@ -86,11 +97,20 @@ struct KeplerFlow {
     from_jacobi<&B::a, &B::dx>(team);
     team.interact(AttractionGradient<T, &B::x, &B::dx, &B::pull>{{}, law_of<T>(team, program)},
                   program.skip_first_pair);
+    if (has_listed_forces<Team>(program)) {
+      add_listed(team, program, true);
+    }
     to_jacobi<&B::g>(team, program, [](const B& b, const Vec3<T>& g) {
       const Powers<T> inverse = powers_from_square(dot(b.q, b.q));
       const T radial = ValueOf<T>(3.0) * inverse.second * dot(b.q, b.a);
       return fused(b.kepler_mu * inverse.third, subtract_product(radial, b.q, b.a), g);
     });
+  }
+
+  template <class Team, class T = typename Team::Number>
+  KD_FN static void add_listed(Team& team, const Program& program, bool along_dx) {
+    find_listed(team, program, T(0.0), along_dx);
+    team.each([](Body<T>& b) { b.pull = b.pull + b.listed.a; });
   }
 
   template <class Team, class V>

@@ -4,6 +4,7 @@
 // the stops a physical state to look at.
 
 #include "kernels/forces/gravity.hpp"
+#include "kernels/forces/listed.hpp"
 #include "kernels/splits/straight.hpp"
 
 namespace kickdrift::kernels {
@@ -75,24 +76,48 @@ struct KineticFlow : StraightFlow {
   template <class Team, class T = typename Team::Number>
   KD_PASS static void measure(Team& team, const Program& program) {
     team.each([](Body<T>& b) { b.term.q = promote_all<T>(b.low.q); });
-    find_term_force(team, program, T(0.0));
+    team.interact(FineAttraction<T>{law_of<T>(team, program)}, false);
   }
 
   template <class Team, class T = typename Team::Number>
   KD_PASS static void find_force(Team& team, const Program& program) {
     team.interact(Attraction<T, &Body<T>::q, &Body<T>::a>{{}, law_of<T>(team, program)}, false);
+    if (has_listed_forces<Team>(program)) {
+      team.each([](Body<T>& b) { b.term = {Vec3<T>::zero(), Vec3<T>::zero()}; });
+      add_listed(team, program, T(0.0));
+    }
   }
 
   template <class Team, class T = typename Team::Number>
   KD_PASS static void find_gradient(Team& team, const Program& program) {
     using B = Body<T>;
     team.interact(AttractionGradient<T, &B::q, &B::a, &B::g>{{}, law_of<T>(team, program)}, false);
+    if (has_listed_forces<Team>(program)) {
+      team.each([](B& b) { b.dx = b.a; });
+      find_listed(team, program, T(0.0), true);
+      team.each([](B& b) { b.g = b.g + b.listed.a; });
+    }
   }
 
   /// The force and potential at q plus the increment of the term in hand.
   template <class Team, class T = typename Team::Number>
-  KD_PASS static void find_term_force(Team& team, const Program& program, const T& /*elapsed*/) {
+  KD_PASS static void find_term_force(Team& team, const Program& program, const T& elapsed) {
     team.interact(FineAttraction<T>{law_of<T>(team, program)}, false);
+    if (has_listed_forces<Team>(program)) {
+      add_listed(team, program, elapsed);
+    }
+  }
+
+ private:
+  template <class Team, class T>
+  KD_FN static void add_listed(Team& team, const Program& program, const T& elapsed) {
+    team.each([](Body<T>& b) {
+      b.seen_q = b.q;
+      b.seen_offset = b.term.q;
+      b.seen_v = b.v + b.term.v;
+    });
+    find_listed(team, program, elapsed, false);
+    team.each([](Body<T>& b) { b.a = b.a + b.listed.a; });
   }
 };
 

@@ -112,4 +112,14 @@ KD_PASS T missing_power(Team& team, const Program& program, const T& dt) {
   return sum_over_live_bodies(team, [](const Body<T>& b) { return b.nominal_mu * b.power; });
 }
 
+/// The power of the listed forces, halfway through a kick. U leaves them out, so B gives up the
+/// work that they do.
+template <class Team, class T = typename Team::Number>
+KD_PASS T listed_power(Team& team, const T& dt) {
+  const T half = ValueOf<T>(0.5) * dt;
+  return sum_over_live_bodies(team, [&](const Body<T>& b) {
+    return b.nominal_mu * dot(b.listed.a, fused(half, b.a, b.v + b.term.v));
+  });
+}
+
 }  // namespace kickdrift::kernels

@@ -76,6 +76,9 @@ struct Splitting {
     const V dt = constant<V>(op.first()) * h;
     if (op.action == Action::drift) {
       Flow::drift(team, program, dt);
+      if (Team::has_rare && program.forces_need_time) {
+        advance_clock(team.member, dt);
+      }
       return;
     }
     if constexpr (requires { Flow::measures; }) {

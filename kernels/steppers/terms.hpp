@@ -4,6 +4,7 @@
 // 2.12). Terms hold
 // increments, not states, so their large weights magnify only the increments' rounding.
 
+#include "kernels/forces/listed.hpp"
 #include "kernels/splits/regularized.hpp"
 #include "kernels/splits/straight.hpp"
 
@@ -87,6 +88,9 @@ struct Terms {
       const T dt = regularized ? promote<T>(size) / depth : promote<T>(size);
       if (regularized && team.massive() < team.bodies()) {
         trial.term.binding = fused(dt, missing_power(team, program, dt), trial.term.binding);
+      }
+      if (regularized && has_listed_forces<Team>(program)) {
+        trial.term.binding = subtract_product(dt, listed_power(team, dt), trial.term.binding);
       }
       kick(team, dt);
     }

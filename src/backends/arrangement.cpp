@@ -19,7 +19,7 @@ struct Pattern {
 };
 
 Pattern pattern_of(const Problem& problem, const Members& members, std::size_t member) {
-  if (problem.model != "gravity") {
+  if (!is_gravity(problem)) {
     return {{0}, {true}};  // A model's one body ends its member, as a massive one does.
   }
   Pattern pattern = {inner_counts(problem, members, member), std::vector<bool>(problem.bodies),
@@ -47,7 +47,7 @@ Arrangement arrangement_of(const Problem& problem, const Pattern& pattern) {
   const bool needs_pair = result.massive < result.bodies() && result.inner[result.massive] < 2;
   result.skips_first_pair = problem.split == Split::kepler &&
                             (result.massive == 1 || !needs_pair) && problem.light_speed.hi == 0 &&
-                            !pattern.softened;
+                            problem.forces.empty() && !pattern.softened;
   return result;
 }
 

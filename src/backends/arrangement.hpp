@@ -4,8 +4,8 @@
 #include <map>
 #include <vector>
 
+#include "components/observers/least_separation.hpp"
 #include "kickdrift/problem.hpp"
-#include "models/problem_rules.hpp"
 
 namespace kickdrift::backends {
 
@@ -37,9 +37,7 @@ struct Group {
 /// Usually one group; more where a sweep takes a mass through zero.
 std::vector<Group> group_members(const Problem& problem, const Members& members);
 
-inline bool watches_pairs(const Problem& problem) {
-  return problem.least_separation || has_pair_stop(problem.stops);
-}
+using components::watches_pairs;
 
 inline double unit_roundoff(Precision precision) {
   return precision == Precision::single    ? 0x1p-24

@@ -45,7 +45,7 @@ class CpuBackend final : public KernelBackend {
 
  private:
   Launcher& launcher() override { return launcher_; }
-  void check_routine(const Routine& /*routine*/) const override {}
+  Capabilities capabilities() const override { return kernel_capabilities(name()); }
 
   kernels::SimdTarget target_;
   CpuLauncher launcher_;

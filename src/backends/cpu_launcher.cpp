@@ -67,7 +67,7 @@ int CpuLauncher::chunk_size(const kernels::Program& program) const {
   }
   // Chunks that go across lanes are small, since each lane holds one whole.
   const bool spreads =
-      find_cpu_kernel(target_, program, kernels::Layout::across_bodies).run != nullptr;
+      find_cpu_kernel(target_, spec_of(program), kernels::Layout::across_bodies).run != nullptr;
   return (spreads ? 512 : 128) - program.massive;
 }
 

@@ -8,7 +8,6 @@
 #include "backends/cuda_devices.hpp"
 #include "backends/cuda_launcher.hpp"
 #include "backends/kernel_backend.hpp"
-#include "kernels/models/code.hpp"
 #include "kickdrift/error.hpp"
 
 namespace kickdrift {
@@ -125,28 +124,12 @@ class CudaBackend final : public KernelBackend {
  private:
   Launcher& launcher() override { return launcher_; }
 
-  void check_routine(const Routine& routine) const override {
-    const kernels::Program& p = routine.program;
-    if (routine.model != nullptr &&
-        routine.model->cuda[static_cast<int>(p.arithmetic)] == nullptr) {
-      throw InputError(
-          "the model was compiled without CUDA; build it where nvcc is found, or use --backend "
-          "cpu");
-    }
-    if (p.length > kernels::max_device_operations) {
-      throw InputError(
-          fmt::format("the cuda back end takes schemes of at most {} operations a "
-                      "step, and this has {}; use a shorter one, or --backend cpu",
-                      kernels::max_device_operations, p.length));
-    }
-    const bool chunked = launcher_.chunk_size(p) > 0 && is_separable(p);
-    if (p.bodies > kernels::max_block_bodies && !chunked && !can_tile(p)) {
-      throw InputError(fmt::format(
-          "on the cuda back end a member of more than {} bodies needs either fixed steps, no "
-          "MEGNO and at most {} massive bodies, or the kinetic split with drifts and kicks and no "
-          "stops; this has {} bodies, {} massive; use --backend cpu",
-          kernels::max_block_bodies, kernels::max_block_bodies / 2, p.bodies, p.massive));
-    }
+  Capabilities capabilities() const override {
+    Capabilities own = kernel_capabilities(name());
+    own.most_operations = kernels::max_device_operations;
+    own.most_block_bodies = kernels::max_block_bodies;
+    own.large_components = {"kinetic", "gravity", "gr"};
+    return own;
   }
 
   CudaDevice device_;

@@ -36,26 +36,6 @@ cudaError_t on_device(int device, Work work) {
   return std::async(std::launch::async, task).get();
 }
 
-kernels::CudaKernel find_kernel(const kernels::Program& program) {
-  const auto per_member = program.stepper == kernels::Stepper::kepler
-                              ? kernels::find_per_member_kepler_kernel(program)
-                              : kernels::find_per_member_kinetic_kernel(program);
-  if (per_member.function != nullptr) {
-    return per_member;
-  }
-  switch (program.arithmetic) {
-    case Arithmetic::single:
-      return kernels::find_block_kernel<Arithmetic::single>(program);
-    case Arithmetic::double_:
-      return kernels::find_block_kernel<Arithmetic::double_>(program);
-    case Arithmetic::dual:
-      return kernels::find_block_kernel<Arithmetic::dual>(program);
-    case Arithmetic::double_double:
-      return kernels::find_block_kernel<Arithmetic::double_double>(program);
-  }
-  return {};
-}
-
 /// The block size that keeps the most threads at work, counting those of multiprocessors that
 /// would get no block. Small blocks win ties, since their barriers are cheaper.
 int block_threads(int bodies, int members, int multiprocessors) {
@@ -118,9 +98,24 @@ int first_launch_steps(const kernels::Program& program, int members) {
   return static_cast<int>(std::clamp(most_pairs / std::max(pairs, 1.0), 1.0, most_steps));
 }
 
-bool can_tile(const kernels::Program& p) {
-  return p.stepper == kernels::Stepper::kinetic && p.arithmetic != Arithmetic::dual &&
-         !p.displaces && !p.watch.escape && !p.watch.pairs && !p.watch.energy;
+kernels::CudaKernel find_cuda_kernel(const kernels::KernelSpec& spec) {
+  const auto per_member = spec.stepper == kernels::Stepper::kepler
+                              ? kernels::find_per_member_kepler_kernel(spec)
+                              : kernels::find_per_member_kinetic_kernel(spec);
+  if (per_member.function != nullptr && spec.stepper != kernels::Stepper::increments) {
+    return per_member;
+  }
+  switch (spec.arithmetic) {
+    case Arithmetic::single:
+      return kernels::find_block_kernel<Arithmetic::single>(spec);
+    case Arithmetic::double_:
+      return kernels::find_block_kernel<Arithmetic::double_>(spec);
+    case Arithmetic::dual:
+      return kernels::find_block_kernel<Arithmetic::dual>(spec);
+    case Arithmetic::double_double:
+      return kernels::find_block_kernel<Arithmetic::double_double>(spec);
+  }
+  return {};
 }
 
 CudaLauncher::CudaLauncher(int device) : device_(device) {
@@ -201,11 +196,19 @@ bool CudaLauncher::advance_part(const Routine& routine, Workspace& space,
   staging.send(members, space.members.data());
   staging.send(bodies, space.bodies.data());
 
+  std::vector<Wide> force_numbers;
+  for (const MemberRecord& member : members) {
+    force_numbers.insert(force_numbers.end(), member.force_numbers,
+                         member.force_numbers + program.force_numbers);
+  }
+  staging.send(std::span(force_numbers), space.force_numbers.data());
+
   const auto launch = std::make_unique<kernels::Launch>();
   static_cast<kernels::Program&>(launch->program) = program;
   std::copy(routine.operations.begin(), routine.operations.end(), launch->program.table);
   launch->members = space.members.data();
   launch->bodies = space.bodies.data();
+  launch->force_numbers = space.force_numbers.data();
   launch->due = space.due.data();
   launch->count = space.find_due(count);
   launch->steps = first_launch_steps(program, launch->count);
@@ -243,8 +246,8 @@ bool CudaLauncher::advance_part(const Routine& routine, Workspace& space,
 void CudaLauncher::launch_members(const Routine& routine, kernels::Launch& launch,
                                   cudaStream_t queue) const {
   const kernels::CudaKernel kernel = routine.model != nullptr
-                                         ? routine.model->cuda_kernel(launch.program)
-                                         : find_kernel(launch.program);
+                                         ? routine.model->cuda_kernel(spec_of(launch.program))
+                                         : find_cuda_kernel(spec_of(launch.program));
   const int bodies = launch.program.bodies;
   const int threads = kernel.thread_per_body ? block_threads(bodies, launch.count, multiprocessors_)
                                              : kernels::per_member_threads;

@@ -21,8 +21,8 @@ int oldest_architecture();
 /// Opens the device, and finds whether its driver can load the kernels.
 cudaError_t try_device(int device);
 
-/// Whether the kernels for large systems can run the program.
-bool can_tile(const kernels::Program& program);
+/// For a member that fits a block.
+kernels::CudaKernel find_cuda_kernel(const kernels::KernelSpec& spec);
 
 /// The steps of a launch over `members` before any launch has been timed.
 int first_launch_steps(const kernels::Program& program, int members);

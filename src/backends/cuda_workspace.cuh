@@ -18,19 +18,23 @@ inline bool is_large(const kernels::Program& program) {
 struct Extents {
   std::size_t members;
   std::size_t bodies;
+  std::size_t force_numbers;
   std::size_t work;
 
   Extents(const kernels::Program& program, std::size_t count)
       : members(count),
         bodies(count * program.bodies),
+        force_numbers(count * program.force_numbers),
         work(is_large(program) ? kernels::tiled_bytes(program, count) : 0) {}
 
   std::size_t bytes() const {
-    return members * (sizeof(MemberRecord) + sizeof(int)) + bodies * sizeof(BodyRecord) + work;
+    return members * (sizeof(MemberRecord) + sizeof(int)) + bodies * sizeof(BodyRecord) +
+           force_numbers * sizeof(Wide) + work;
   }
 
   bool holds(const Extents& other) const {
-    return members >= other.members && bodies >= other.bodies && work >= other.work;
+    return members >= other.members && bodies >= other.bodies &&
+           force_numbers >= other.force_numbers && work >= other.work;
   }
 };
 
@@ -48,6 +52,7 @@ class Workspace {
       : extents(lengths),
         members(lengths.members),
         bodies(lengths.bodies),
+        force_numbers(lengths.force_numbers),
         work(lengths.work),
         due(lengths.members),
         staging(lengths.bytes()),
@@ -69,6 +74,7 @@ class Workspace {
   const Extents extents;
   const DeviceArray<MemberRecord> members;
   const DeviceArray<BodyRecord> bodies;
+  const DeviceArray<Wide> force_numbers;
   const DeviceArray<char> work;
   const DeviceArray<int> due;
   const StagingBuffer staging;

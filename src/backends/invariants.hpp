@@ -72,11 +72,13 @@ Invariants<Real> gravity_invariants(const System<Real>& system, Real depth) {
 
 /// Of massless body `i` about the only massive one, per unit mass, with that at `centre`.
 template <class Real>
-Invariants<Real> orbit_invariants(const System<Real>& system, const Point<Real>& centre, int i) {
+Invariants<Real> orbit_invariants(const System<Real>& system, const Point<Real>& centre, int i,
+                                  Real listed_depth) {
   const Point<Real>& b = system.bodies[i];
   const Real kinetic = dot(b.v - centre.v, b.v - centre.v) / 2;
   const Real depth =
-      centre.mu * pair_depth(system, b, centre, system.first == 0 || system.first == i);
+      centre.mu * pair_depth(system, b, centre, system.first == 0 || system.first == i) +
+      listed_depth;
   return {kinetic - depth, kinetic + depth, {}};
 }
 

@@ -1,6 +1,6 @@
 #include "backends/kernel_backend.hpp"
 
-#include "backends/limits.hpp"
+#include "backends/forces.hpp"
 #include "backends/swarm.hpp"
 
 namespace kickdrift::backends {
@@ -70,9 +70,9 @@ class KernelIntegration final : public Integration {
   }
 
   void restore(std::span<const double> records) override {
-    const std::vector<double> padded = SavedState(problem_).padded(records, count_);
+    const SavedState layout = SavedState::of(problem_, records, count_);
     for (const auto& subbatch : subbatches_) {
-      subbatch->restore(padded.empty() ? records : padded);
+      subbatch->restore(layout, records);
     }
   }
 
@@ -86,6 +86,16 @@ class KernelIntegration final : public Integration {
 
 }  // namespace
 
+Capabilities kernel_capabilities(std::string backend) {
+  std::vector<std::string> names = kernel_force_kinds();
+  names.insert(names.end(), {"kinetic", "kepler", "regularized", "gravity", "gr", "model", "escape",
+                             "encounter", "megno", "energy_error", "least_separation"});
+  return {.backend = std::move(backend),
+          .components = std::move(names),
+          .runs_kernels = true,
+          .most_coupled_bodies = most_coupled_bodies};
+}
+
 std::string KernelBackend::record_format() const {
   return kernel_record_format;
 }
@@ -96,15 +106,17 @@ void KernelBackend::check(const Problem& problem, const Members& sample) const {
 
 std::vector<Group> KernelBackend::checked_groups(const Problem& problem,
                                                  const Members& members) const {
-  check_input(problem, members);
-  check_method(problem);
-  check_units(problem, members);
+  const Capabilities own = capabilities();
+  check_rules({problem, &own, &members});
   std::vector<Group> groups = group_members(problem, members);
   for (const Group& group : groups) {
-    check_size(problem, group.arrangement);
-    check_routine(compile(problem, group.arrangement).running);
-    check_routine(
-        compile_partial_step(problem, group.arrangement, {.opened = true, .partial = true}));
+    const Arrangement& arrangement = group.arrangement;
+    const Extent extent = {
+        static_cast<std::size_t>(arrangement.massive),
+        std::max(compile(problem, arrangement).running.operations.size(),
+                 compile_partial_step(problem, arrangement, {.opened = true, .partial = true})
+                     .operations.size())};
+    check_rules({problem, &own, nullptr, &extent});
   }
   return groups;
 }

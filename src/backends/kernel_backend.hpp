@@ -2,8 +2,15 @@
 
 #include "backends/arrangement.hpp"
 #include "backends/launcher.hpp"
+#include "components/rules.hpp"
 
 namespace kickdrift::backends {
+
+/// Where every body bears on the step or the tangent, one pack of lanes holds whole members.
+inline constexpr std::size_t most_coupled_bodies = 4096;
+
+/// What the kernels can do on any processor.
+Capabilities kernel_capabilities(std::string backend);
 
 /// What the cpu and cuda back ends share, which is all but their launchers and limits.
 class KernelBackend : public Backend {
@@ -15,8 +22,7 @@ class KernelBackend : public Backend {
  protected:
   virtual Launcher& launcher() = 0;
 
-  /// Throws InputError if this back end has no kernel for the routine.
-  virtual void check_routine(const Routine& routine) const = 0;
+  virtual Capabilities capabilities() const = 0;
 
  private:
   std::vector<Group> checked_groups(const Problem& problem, const Members& members) const;

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "backends/forces.hpp"
+
 namespace kickdrift::backends {
 
 States empty_states(std::size_t bodies) {
@@ -22,6 +24,8 @@ MemberGroup::MemberGroup(const Problem& problem, const Members& members, Launche
       members_(&members),
       launcher_(&launcher),
       group_(std::move(group)),
+      components_(components::used_by(problem)),
+      force_numbers_(kernel_force_numbers(problem, members, group_.members)),
       schedule_(problem),
       routines_(compile(problem, group_.arrangement)),
       partial_stepper_(problem, group_.arrangement, routines_, launcher),
@@ -31,6 +35,8 @@ MemberGroup::MemberGroup(const Problem& problem, const Members& members, Launche
   records_.bodies.resize(size() * group_.arrangement.bodies());
   with_host_arithmetic(problem.precision, [&]<class Real>(Real) {
     each_system<Real>([&](std::size_t i, const System<Real>& system) {
+      records_.members[i].force_numbers =
+          force_numbers_.data() + i * force_numbers_.size() / size();
       pack(origin(i), system, records_.members[i], records_.bodies_of(i));
     });
   });
@@ -87,12 +93,11 @@ void MemberGroup::save(std::span<double> records) const {
   }
 }
 
-void MemberGroup::restore(std::span<const double> records) {
-  const SavedState layout(*problem_);
+void MemberGroup::restore(const SavedState& layout, std::span<const double> records) {
   goal_.reset();
   for (std::size_t i = 0; i < size(); ++i) {
     const auto record = records.subspan(group_.members[i] * layout.length(), layout.length());
-    const bool is_old = SavedState::is_first_version(record);
+    const bool is_old = layout.is_first_version();
     if (is_old && !can_upgrade_first_version(group_.arrangement_of(i))) {
       continue;
     }

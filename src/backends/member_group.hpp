@@ -27,7 +27,7 @@ class Subbatch {
   virtual void finish(Wide goal, Outcomes& outcomes) = 0;
   virtual void add_progress(Wide span, Progress& progress) const = 0;
   virtual void save(std::span<double> records) const = 0;
-  virtual void restore(std::span<const double> records) = 0;
+  virtual void restore(const SavedState& layout, std::span<const double> records) = 0;
 };
 
 /// The members of one group, which share a kernel.
@@ -43,7 +43,7 @@ class MemberGroup final : public Subbatch {
   void finish(Wide goal, Outcomes& outcomes) override;
   void add_progress(Wide span, Progress& progress) const override;
   void save(std::span<double> records) const override;
-  void restore(std::span<const double> records) override;
+  void restore(const SavedState& layout, std::span<const double> records) override;
 
   Records& records() { return records_; }
   const Records& records() const { return records_; }
@@ -94,7 +94,7 @@ class MemberGroup final : public Subbatch {
     return group_.members.size();
   }
   Origin origin(std::size_t i) const {
-    return {*problem_, *members_, group_.members[i], group_.arrangement_of(i)};
+    return {*problem_, *members_, group_.members[i], group_.arrangement_of(i), components_};
   }
   /// Of a body in the batch's arrays.
   std::size_t place_of(std::size_t i, std::size_t body) const {
@@ -105,6 +105,8 @@ class MemberGroup final : public Subbatch {
   const Members* members_;
   Launcher* launcher_;
   Group group_;
+  std::vector<const components::Component*> components_;
+  std::vector<Wide> force_numbers_;  ///< The records point into it.
   Schedule schedule_;
   Routines routines_;
   PartialStepper partial_stepper_;

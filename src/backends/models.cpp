@@ -1,15 +1,12 @@
 #include "backends/models.hpp"
 
-#include <fmt/core.h>
-
 #include "kernels/models/code.hpp"
-#include "kickdrift/error.hpp"
 #include "kickdrift/model.hpp"
 
 namespace kickdrift::backends {
 
 const kernels::ModelCode* code_of(const Problem& problem) {
-  if (problem.model == "gravity") {
+  if (is_gravity(problem)) {
     return nullptr;
   }
   const kernels::ModelCode* built_in = kernels::find_built_in_code(problem.model);
@@ -17,21 +14,7 @@ const kernels::ModelCode* code_of(const Problem& problem) {
 }
 
 int flow_count(const Problem& problem) {
-  return problem.model == "gravity" ? 0 : find_model(problem.model).flows;
-}
-
-void check_compiled(const Problem& problem) {
-  const kernels::ModelCode* code = code_of(problem);
-  if (code == nullptr || problem.precision == Precision::double_) {
-    return;
-  }
-  const bool is_single = problem.precision == Precision::single;
-  if (!code->has(is_single ? kernels::Arithmetic::single : kernels::Arithmetic::double_double)) {
-    throw InputError(fmt::format(
-        "the model \"{0}\" was not compiled in {1} precision; add PRECISIONS {1} to its "
-        "kickdrift_add_model, or set precision = \"double\"",
-        problem.model, is_single ? "single" : "double-double"));
-  }
+  return is_gravity(problem) ? 0 : find_model(problem.model).flows;
 }
 
 void pack_model(const Origin& origin, MemberRecord& member) {

@@ -14,9 +14,6 @@ const kernels::ModelCode* code_of(const Problem& problem);
 /// The model's exact flows; 0 for a potential and for gravity.
 int flow_count(const Problem& problem);
 
-/// Throws InputError if the problem's model has no kernels in its precision.
-void check_compiled(const Problem& problem);
-
 void pack_model(const Origin& origin, MemberRecord& member);
 
 /// Of a state `elapsed` after the start. The spin is NaN where the model does not conserve it.

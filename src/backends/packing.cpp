@@ -6,7 +6,6 @@
 
 #include "backends/models.hpp"
 #include "backends/routines.hpp"
-#include "backends/tangent.hpp"
 
 namespace kickdrift::backends {
 namespace {
@@ -56,64 +55,22 @@ void pack_states(const Origin& origin, const System<Real>& system, std::span<Bod
   }
 }
 
-template <class Real>
-void pack_regularizing_weights(const System<Real>& system, std::span<BodyRecord> bodies) {
-  Real least = system.bodies[0].mu;
-  for (int i = 0; i < system.massive; ++i) {
-    least = std::min(least, system.bodies[i].mu);
-    bodies[i].nominal_mu = bodies[i].mu;
-  }
-  for (BodyRecord& b : bodies.subspan(system.massive)) {
-    b.nominal_mu = to_wide(least / (std::ssize(bodies) - system.massive));
-  }
-}
-
-/// A body is d from the others' centre of mass when it is d (M - m) / M from that of all.
-template <class Real>
-void pack_escape(const Origin& origin, const System<Real>& system, Real total,
-                 std::span<BodyRecord> bodies) {
-  const bool is_model = origin.problem.model != "gravity";
-  for (std::size_t i = 0; i < bodies.size(); ++i) {
-    const Real mu = is_model ? 0 : system.bodies[i].mu;
-    const double others = mu == 0 ? 1 : static_cast<double>((total - mu) / total);
-    const double distance = origin.problem.stops.escape * others;
-    // A body with nearly all the mass cannot be far from the rest unless one of them is far from
-    // it, and its own tiny distance would drown in rounding.
-    bodies[i].escape2 = others < 1e-3 ? unbounded : distance * distance;
-  }
+const System<long double>& in_long_double(const System<long double>& system) {
+  return system;
 }
 
 template <class Real>
-void pack_pair_limits(const Origin& origin, const System<Real>& system,
-                      std::span<BodyRecord> bodies) {
-  const Stops& stops = origin.problem.stops;
-  const Point<Real>& first = system.bodies[0];
-  BodyRecord most;  // The largest values among the massive bodies so far.
-  for (int i = 0; i < std::ssize(bodies); ++i) {
-    BodyRecord& b = bodies[i];
-    if (stops.collision) {
-      b.radius = origin.members
-                     .radius[origin.member * origin.problem.bodies + origin.arrangement.order[i]];
-    }
-    if (stops.encounter_hill > 0 && i > 0 && system.massive > 0) {
-      const Point<Real>& body = system.bodies[i];
-      const Real r = norm(body.q - first.q);
-      const Real inverse_a = 2 / r - dot(body.v - first.v, body.v - first.v) / (first.mu + body.mu);
-      b.hill_axis = static_cast<double>(inverse_a > 0 ? 1 / inverse_a : r);
-      b.hill_mass =
-          stops.encounter_hill / 2 * std::cbrt(static_cast<double>(body.mu / first.mu) / 3);
-    }
-    const double cubes = std::pow(b.hill_mass, 3) + std::pow(most.hill_mass, 3);
-    const double hill = most.hill_mass > 0 ? std::cbrt(cubes) * (b.hill_axis + most.hill_axis) : 0;
-    // The margin covers rounding in single precision.
-    const double reach = 1.0001 * std::max({stops.encounter, b.radius + most.radius, hill});
-    b.reach2 = reach * reach;
-    if (i < system.massive) {
-      most.radius = std::max(most.radius, b.radius);
-      most.hill_mass = std::max(most.hill_mass, b.hill_mass);
-      most.hill_axis = std::max(most.hill_axis, b.hill_axis);
+System<long double> in_long_double(const System<Real>& system) {
+  System<long double> result = {std::vector<Point<long double>>(system.bodies.size()),
+                                system.massive};
+  for (std::size_t i = 0; i < system.bodies.size(); ++i) {
+    result.bodies[i].mu = static_cast<long double>(system.bodies[i].mu);
+    for (int k = 0; k < 3; ++k) {
+      result.bodies[i].q[k] = static_cast<long double>(system.bodies[i].q[k]);
+      result.bodies[i].v[k] = static_cast<long double>(system.bodies[i].v[k]);
     }
   }
+  return result;
 }
 
 /// A twentieth of the quickest pair's time to fall or to pass. Step control soon corrects it.
@@ -159,6 +116,10 @@ void pack(const Origin& origin, const System<Real>& system, MemberRecord& member
     bodies[i].mu = to_wide(system.bodies[i].mu);
     bodies[i].inner = origin.arrangement.inner[i];
     bodies[i].least2 = unbounded;
+    if (problem.stops.collision) {
+      bodies[i].radius =
+          origin.members.radius[origin.member * problem.bodies + origin.arrangement.order[i]];
+    }
   }
   bool any_left = false;
   for (std::size_t i = system.massive; i < bodies.size(); ++i) {
@@ -174,26 +135,20 @@ void pack(const Origin& origin, const System<Real>& system, MemberRecord& member
   }
 
   const Real total = system.centre().mu;
-  member.inverse_mu = total > 0 && problem.model == "gravity" ? static_cast<double>(1 / total) : 0;
+  member.inverse_mu = total > 0 && is_gravity(problem) ? static_cast<double>(1 / total) : 0;
   member.softening2 = to_wide(system.softening2);
   if (system.first >= 0) {
     bodies[system.first].relativity = to_wide(system.relativity);
   }
   pack_states(origin, system, bodies);
-  if (problem.model != "gravity") {
+  if (!is_gravity(problem)) {
     pack_model(origin, member);
   }
-  if (problem.megno) {
-    pack_tangent(problem, system, member, bodies);
-  }
-  if (problem.split == Split::regularized) {
-    pack_regularizing_weights(system, bodies);
-  }
-  if (problem.stops.escape > 0) {
-    pack_escape(origin, system, total, bodies);
-  }
-  if (watches_pairs(problem)) {
-    pack_pair_limits(origin, system, bodies);
+  const System<long double>& start = in_long_double(system);
+  for (const components::Component* component : origin.components) {
+    if (component->prepare != nullptr) {
+      component->prepare({problem, start, member, bodies});
+    }
   }
 }
 

@@ -15,6 +15,7 @@ struct Origin {
   const Members& members;
   std::size_t member;
   const Arrangement& arrangement;
+  std::span<const components::Component* const> components;
 };
 
 /// Sets all but the energy. A member that cannot be integrated is marked `non_finite`.

@@ -4,10 +4,10 @@
 #include <cmath>
 #include <limits>
 
-#include "backends/limits.hpp"
+#include "backends/forces.hpp"
 #include "backends/member_group.hpp"
 #include "backends/models.hpp"
-#include "backends/tangent.hpp"
+#include "kernels/cuda/launch.hpp"
 
 namespace kickdrift::backends {
 namespace {
@@ -79,6 +79,9 @@ template <class Real>
 void MemberGroup::report(const Synchronized& synced, Outcomes& outcomes) {
   const std::vector<Wide> first_depths = measure(nullptr);
   const std::vector<Wide> last_depths = measure(&synced);
+  const bool is_conservative = !any_force(*problem_, &components::ForceTraits::keeps_energy, false);
+  const bool keeps_spin =
+      !any_force(*problem_, &components::ForceTraits::keeps_angular_momentum, false);
   const auto time_at = [&](Wide elapsed) {
     return static_cast<double>(widen<Real>(problem_->t_start) + widen<Real>(elapsed));
   };
@@ -88,32 +91,42 @@ void MemberGroup::report(const Synchronized& synced, Outcomes& outcomes) {
     Outcome outcome = ending.outcome;
     const Invariants<Real> start = invariants(system, first_depths, i);
     const Point<Real> centre = system.centre();
+    const auto orbit_about = [&](const Point<Real>& source, int b) {
+      return orbit_invariants(
+          system, source, b,
+          listed_depth(routines_.running.program, records_.members[i], system, b, &source));
+    };
     std::vector<Invariants<Real>> orbits;  // Only about a single mass does each keep its energy.
-    for (int b = 1; system.massive == 1 && b < std::ssize(bodies); ++b) {
-      orbits.push_back(orbit_invariants(system, centre, b));
+    for (int b = 1; is_conservative && system.massive == 1 && b < std::ssize(bodies); ++b) {
+      orbits.push_back(orbit_about(centre, b));
     }
     unpack(origin(i), bodies, widen<Real>(ending.elapsed), system);
     const bool present =
         synced.records.members[i].status != Status::non_finite && massive_are_finite(system);
     const Invariants<Real> end = invariants(system, last_depths, i, ending.elapsed);
     compare_invariants(start, end, problem_->precision, outcome);
-    if (present && is_energy_suspect(start, end) &&
-        (problem_->model == "gravity"
+    if (present && is_conservative && is_energy_suspect(start, end) &&
+        (is_gravity(*problem_)
              ? system.massive > 1
              : keeps_energy(*problem_, records_.members[i], system.bodies[0], ending.elapsed))) {
       outcome.suspect |= suspect::energy;
     }
     outcome.energy_error = present ? or_missing(outcome.energy_error) : missing;
-    outcome.angular_momentum_error = present ? or_missing(outcome.angular_momentum_error) : missing;
+    outcome.angular_momentum_error =
+        present && keeps_spin ? or_missing(outcome.angular_momentum_error) : missing;
     outcome.final_time =
         outcome.status == Status::finished ? problem_->t_end.hi : time_at(ending.elapsed);
     outcome.status = present ? outcome.status : Status::non_finite;
     for (std::int32_t* body : {&outcome.stop_body, &outcome.stop_partner}) {
       *body = *body < 0 ? -1 : group_.arrangement_of(i).order[*body];
     }
-    if (const auto& megno = records_.members[i].megno; problem_->megno && megno.elapsed > 0) {
-      outcome.megno = or_missing(megno.megno_integral / megno.elapsed);
-      outcome.lyapunov = or_missing(lyapunov_exponent(megno));
+    for (const components::Component* component : components_) {
+      if (component->report != nullptr) {
+        component->report(records_.members[i], outcome);
+      }
+      for (const components::Dataset& dataset : component->datasets) {
+        outcome.*dataset.value = or_missing(outcome.*dataset.value);
+      }
     }
 
     double least2 = std::numeric_limits<double>::infinity();
@@ -131,7 +144,7 @@ void MemberGroup::report(const Synchronized& synced, Outcomes& outcomes) {
       if (b > 0 && !orbits.empty() && !lost) {
         const Real elapsed = alone ? bodies[b].stop_elapsed : widen<Real>(ending.elapsed);
         const Point<Real> moved = {centre.mu, centre.q + elapsed * centre.v, centre.v};
-        const bool is_off = is_energy_suspect(orbits[b - 1], orbit_invariants(system, moved, b));
+        const bool is_off = is_energy_suspect(orbits[b - 1], orbit_about(moved, b));
         outcomes.body_suspect[at] = is_off ? suspect::energy : 0;
       }
     }
@@ -145,7 +158,7 @@ void MemberGroup::report(const Synchronized& synced, Outcomes& outcomes) {
 
 std::vector<Wide> MemberGroup::measure(const Synchronized* synced) {
   const std::size_t massive = group_.arrangement.massive;
-  if (massive <= most_small_system_bodies) {
+  if (massive <= kernels::max_block_bodies) {
     return {};
   }
   const Routine routine = compile_measurement(*problem_, group_.arrangement);
@@ -184,8 +197,12 @@ Invariants<Real> MemberGroup::invariants(const System<Real>& system,
   if (const kernels::ModelCode* model = routines_.running.model) {
     return model_invariants(*model, records_.members[member], system.bodies[0], elapsed);
   }
-  return gravity_invariants(system,
-                            depths.empty() ? potential_depth(system) : widen<Real>(depths[member]));
+  Real depth = depths.empty() ? potential_depth(system) : widen<Real>(depths[member]);
+  const kernels::Program& program = routines_.running.program;
+  for (int b = 0; program.force_count > 0 && b < system.massive; ++b) {
+    depth += system.bodies[b].mu * listed_depth(program, records_.members[member], system, b);
+  }
+  return gravity_invariants(system, depth);
 }
 
 void MemberGroup::set_energy_limits() {

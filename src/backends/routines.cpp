@@ -4,6 +4,7 @@
 #include <cmath>
 #include <span>
 
+#include "backends/forces.hpp"
 #include "backends/models.hpp"
 #include "core/quad.hpp"
 
@@ -47,19 +48,21 @@ void append(Operations& list, std::span<const Stage> stages, bool partial = fals
   }
 }
 
-Stepper stepper_for(const Problem& problem) {
-  if (is_clocked(problem) || problem.scheme.stages.empty()) {
-    return Stepper::increments;
-  }
-  return problem.split == Split::kepler ? Stepper::kepler : Stepper::kinetic;
+bool sums_increments(const Problem& problem) {
+  return is_clocked(problem) || problem.scheme.stages.empty();
+}
+
+Arithmetic arithmetic_for(Precision precision) {
+  return precision == Precision::single    ? Arithmetic::single
+         : precision == Precision::double_ ? Arithmetic::double_
+                                           : Arithmetic::double_double;
 }
 
 /// Whether a step's last drift is left to the next step, to be merged with its first.
 bool merges(const Problem& problem) {
   const auto& stages = problem.scheme.stages;
-  return stepper_for(problem) != Stepper::increments && problem.model == "gravity" &&
-         stages.size() > 1 && stages.front().kind == StageKind::drift &&
-         stages.back().kind == StageKind::drift;
+  return !sums_increments(problem) && is_gravity(problem) && stages.size() > 1 &&
+         stages.front().kind == StageKind::drift && stages.back().kind == StageKind::drift;
 }
 
 kernels::DeferredDrift deferred_drift(const Problem& problem) {
@@ -134,7 +137,8 @@ Operations term_operations(const Problem& problem) {
   const auto starts_with_kick = [](const Term& term) {
     return term.stages.front().kind == StageKind::kick;
   };
-  const bool shares_force = flow_count(problem) == 0 && terms.size() > 1 &&
+  const bool shares_force = flow_count(problem) == 0 && problem.forces.empty() &&
+                            terms.size() > 1 &&
                             std::all_of(terms.begin(), terms.end(), starts_with_kick);
   Operations list;
   if (shares_force) {
@@ -164,21 +168,33 @@ double attainable_tolerance(const Problem& problem, const Operations& list) {
   return std::max(problem.tolerance, 4 * weights * unit_roundoff(problem.precision));
 }
 
-Program common_program(const Problem& problem, const Arrangement& arrangement) {
+/// With all that the components ask for.
+Program watching_program(const Problem& problem, const Arrangement& arrangement) {
   Program p;
-  p.stepper = stepper_for(problem);
-  p.arithmetic = problem.precision == Precision::single          ? Arithmetic::single
-                 : problem.precision == Precision::double_double ? Arithmetic::double_double
-                                                                 : Arithmetic::double_;
+  p.arithmetic = arithmetic_for(problem.precision);
   p.compensated = problem.compensated;
-  p.relativity = problem.light_speed.hi != 0;
   p.fast_math = problem.fast_math;
   p.skip_first_pair = arrangement.skips_first_pair;
   p.has_particles = arrangement.massive < arrangement.bodies();
-  p.regularized = problem.split == Split::regularized;
   p.clocked = is_clocked(problem);
   p.bodies = arrangement.bodies();
   p.massive = arrangement.massive;
+  for (const components::Component* component : components::used_by(problem)) {
+    if (component->configure != nullptr) {
+      component->configure(problem, p);
+    }
+  }
+  p.stepper = sums_increments(problem) ? Stepper::increments : p.stepper;
+  add_forces(problem, arrangement, p);
+  return p;
+}
+
+/// For work on a copy: the same orbit, with no tangent and nothing watched.
+Program common_program(const Problem& problem, const Arrangement& arrangement) {
+  Program p = watching_program(problem, arrangement);
+  p.arithmetic = arithmetic_for(problem.precision);
+  p.watch = {};
+  p.whole = p.has_particles = false;
   return p;
 }
 
@@ -236,7 +252,7 @@ Routine finish_routine(const Problem& problem, Program program, Operations list)
   program.gradients = has(Action::gradient_kick);
   program.displaces = has(Action::displace);
   program.recalls = has(Action::store_force);
-  program.alternates = alternates(list);
+  program.alternates = alternates(list) && !program.forces_need_time;
   program.length = static_cast<int>(list.size());
   if (problem.tolerance > 0) {
     program.tolerance = attainable_tolerance(problem, list);
@@ -252,13 +268,7 @@ bool has_opening(const Problem& problem) {
 }
 
 Routines compile(const Problem& problem, const Arrangement& arrangement) {
-  Program p = common_program(problem, arrangement);
-  p.arithmetic = problem.megno ? Arithmetic::dual : p.arithmetic;
-  p.watch = {.escape = problem.stops.escape > 0,
-             .pairs = watches_pairs(problem),
-             .energy = problem.stops.energy_error > 0,
-             .encounter = problem.stops.encounter,
-             .megno = problem.stops.megno};
+  Program p = watching_program(problem, arrangement);
   if (p.stepper == Stepper::increments) {
     return {{}, finish_routine(problem, p, term_operations(problem))};
   }
@@ -280,8 +290,9 @@ Routines compile(const Problem& problem, const Arrangement& arrangement) {
   }
   const Action head = step.front().action;
   const Action end = step.back().action;
-  step.front().reuse = step.size() > 1 && ((head == Action::kick && end == Action::kick) ||
-                                           (head != Action::drift && end == Action::gradient_kick));
+  step.front().reuse = step.size() > 1 && !p.forces_need_velocity &&
+                       ((head == Action::kick && end == Action::kick) ||
+                        (head != Action::drift && end == Action::gradient_kick));
   p.before = p.after;
   p.span = 1;
   return {std::move(opening), finish_routine(problem, p, std::move(step))};
@@ -290,12 +301,11 @@ Routines compile(const Problem& problem, const Arrangement& arrangement) {
 Routine compile_partial_step(const Problem& problem, const Arrangement& arrangement,
                              PartialStep kind) {
   Program p = common_program(problem, arrangement);
-  p.whole = false;
   p.to_goal = p.clocked;
-  p.has_particles = false;
-  p.watch.escape = kind.watched && problem.stops.escape > 0;
-  p.watch.pairs = kind.watched && watches_pairs(problem);
-  p.watch.encounter = problem.stops.encounter;
+  if (kind.watched) {
+    p.watch = watching_program(problem, arrangement).watch;
+    p.watch.energy = false;  // It and MEGNO are judged at whole steps.
+  }
   if (p.stepper == Stepper::increments) {
     return finish_routine(problem, p, kind.partial ? term_operations(problem) : Operations{});
   }
@@ -318,8 +328,7 @@ Routine compile_partial_step(const Problem& problem, const Arrangement& arrangem
 
 Routine compile_undoing(const Problem& problem, const Arrangement& arrangement,
                         const Routine& step) {
-  Program p = common_program(problem, arrangement);
-  p.whole = p.has_particles = false;
+  const Program p = common_program(problem, arrangement);
   Operations list;
   for (auto op = step.operations.rbegin(); op != step.operations.rend(); ++op) {
     list.push_back(operation(op->action, {-op->first_wide.hi, -op->first_wide.lo},
@@ -332,7 +341,8 @@ Routine compile_measurement(const Problem& problem, const Arrangement& arrangeme
   Program p = common_program(problem, arrangement);
   p.stepper = Stepper::kinetic;
   p.arithmetic = p.arithmetic == Arithmetic::single ? Arithmetic::double_ : p.arithmetic;
-  p.fast_math = p.has_particles = p.regularized = p.clocked = false;
+  p.fast_math = p.regularized = p.clocked = false;
+  p.force_count = p.force_numbers = 0;
   p.bodies = p.massive;
   p.length = 1;
   p.measures = true;

@@ -36,15 +36,10 @@ Routine compile_undoing(const Problem& problem, const Arrangement& arrangement,
 /// Finds each body's `depth`.
 Routine compile_measurement(const Problem& problem, const Arrangement& arrangement);
 
-/// Whether a step's length in time is found only by taking it.
-inline bool is_clocked(const Problem& problem) {
-  return problem.tolerance > 0 || problem.split == Split::regularized;
-}
-
 /// Whether the kernels work in the frame of the centre of mass, whose motion the host adds. Steps
 /// that adapt would otherwise depend on the user's frame.
 inline bool is_barycentric(const Problem& problem) {
-  return problem.model == "gravity" && (problem.split == Split::kepler || is_clocked(problem));
+  return is_gravity(problem) && (problem.split == Split::kepler || is_clocked(problem));
 }
 
 }  // namespace kickdrift::backends

@@ -3,52 +3,20 @@
 #include <fmt/core.h>
 
 #include "backends/routines.hpp"
-#include "backends/tangent.hpp"
+#include "components/observers/megno.hpp"
 #include "kickdrift/error.hpp"
 
 namespace kickdrift::backends {
 namespace {
 
-constexpr double saved_version = 2;
-/// A record closes with a `Slice` and the version.
-constexpr std::size_t closing_length = 3;
-
-/// These three call `field` on everything that a step can change.
-template <class Member, class Field>
-void member_fields(bool megno, Member& m, Field&& field) {
-  field(m.steps, m.status, m.stop_body, m.stop_partner, m.stop_offset, m.h.hi, m.h.lo);
-  field(m.clock.hi, m.clock.lo, m.binding.hi, m.binding.lo, m.unscaled);
-  if (megno) {
-    field(m.binding_tangent, m.megno.elapsed, m.megno.log_growth, m.megno.log_rescaled);
-    field(m.megno.log_integral, m.megno.megno_integral);
+// A field of a record, from an expression in `r`.
+#define KD_SAVED(expression)                                           \
+  {                                                                    \
+    [](auto& r) { return static_cast<double>(expression); },           \
+        [](auto& r, double saved) { assign_saved(expression, saved); } \
   }
-}
 
-template <class Body, class Field>
-void body_fields(bool megno, Body& b, Field&& field) {
-  for (int k = 0; k < 3; ++k) {
-    field(b.q[k].hi, b.q[k].lo, b.v[k].hi, b.v[k].lo);
-    if (megno) {
-      field(b.q[k].tangent, b.v[k].tangent);
-    }
-  }
-  field(b.status, b.partner, b.stop_elapsed, b.least2);
-}
-
-template <class Member, class Field>
-void added_fields(bool megno, Member& m, Field&& field) {
-  if (megno) {
-    field(m.megno.megno_moment);
-  }
-}
-
-auto counting_in(std::size_t& count) {
-  return [&count](const auto&... values) { count += sizeof...(values); };
-}
-
-auto writing_to(double* next) {
-  return [next](const auto&... values) mutable { ((*next++ = static_cast<double>(values)), ...); };
-}
+constexpr std::size_t slice_fields = 2;
 
 template <class X>
 void assign_saved(X& value, double saved) {
@@ -59,8 +27,27 @@ void assign_saved(X& value, double saved) {
   }
 }
 
-auto reading_from(const double* next) {
-  return [next](auto&... values) mutable { (assign_saved(values, *next++), ...); };
+/// A whole number that holds the FNV-1a hash of the name, and the version.
+double mark_of(std::string_view name, int version) {
+  std::uint32_t hash = 2166136261U;
+  for (const char letter : name) {
+    hash = (hash ^ static_cast<unsigned char>(letter)) * 16777619U;
+  }
+  return 256.0 * hash + version;
+}
+
+template <class Fields, class Record>
+void write_fields(const Fields& fields, Record& record, double* next) {
+  for (const auto& field : fields) {
+    *next++ = field.place != nullptr ? field.place(record) : field.get(record);
+  }
+}
+
+template <class Fields, class Record>
+void read_fields(const Fields& fields, const double* next, Record& record) {
+  for (const auto& field : fields) {
+    field.place != nullptr ? void(field.place(record) = *next++) : field.set(record, *next++);
+  }
 }
 
 void move_to_centre_of_mass(const Problem& problem, const Point<Quad>& centre, MemberRecord& member,
@@ -90,59 +77,111 @@ void move_to_centre_of_mass(const Problem& problem, const Point<Quad>& centre, M
 
 }  // namespace
 
-SavedState::SavedState(const Problem& problem) : megno_(problem.megno) {
-  const MemberRecord member;
-  const BodyRecord body;
-  member_fields(megno_, member, counting_in(member_length_));
-  body_fields(megno_, body, counting_in(body_length_));
-  added_at_ = member_length_ + problem.bodies * body_length_;
-  length_ = added_at_ + closing_length;
-  added_fields(megno_, member, counting_in(length_));
+SavedState::SavedState(const Problem& problem) : bodies_(problem.bodies), closing_(slice_fields) {
+  member_ = {KD_SAVED(r.steps),        KD_SAVED(r.status),      KD_SAVED(r.stop_body),
+             KD_SAVED(r.stop_partner), KD_SAVED(r.stop_offset), KD_SAVED(r.h.hi),
+             KD_SAVED(r.h.lo),         KD_SAVED(r.clock.hi),    KD_SAVED(r.clock.lo),
+             KD_SAVED(r.unscaled)};
+  body_ = {KD_SAVED(r.q[0].hi), KD_SAVED(r.q[0].lo), KD_SAVED(r.v[0].hi),     KD_SAVED(r.v[0].lo),
+           KD_SAVED(r.q[1].hi), KD_SAVED(r.q[1].lo), KD_SAVED(r.v[1].hi),     KD_SAVED(r.v[1].lo),
+           KD_SAVED(r.q[2].hi), KD_SAVED(r.q[2].lo), KD_SAVED(r.v[2].hi),     KD_SAVED(r.v[2].lo),
+           KD_SAVED(r.status),  KD_SAVED(r.partner), KD_SAVED(r.stop_elapsed)};
+  closing_.push_back(mark_of("common", 1));
+  for (const components::Component* component : components::used_by(problem)) {
+    const components::Saved& saved = component->saved;
+    for (const auto place : saved.member) {
+      member_.push_back({.place = place});
+    }
+    for (const auto place : saved.body) {
+      body_.push_back({.place = place});
+    }
+    if (!saved.member.empty() || !saved.body.empty()) {
+      closing_.push_back(mark_of(component->name, saved.version));
+    }
+  }
 }
 
-void SavedState::write(const MemberRecord& member, std::span<double> record) const {
-  member_fields(megno_, member, writing_to(record.data()));
-  added_fields(megno_, member, writing_to(&record[added_at_]));
-  record.back() = saved_version;
+SavedState SavedState::first_version(const Problem& problem) {
+  SavedState old;
+  old.bodies_ = problem.bodies;
+  old.member_ = {KD_SAVED(r.steps),
+                 KD_SAVED(r.status),
+                 KD_SAVED(r.stop_body),
+                 KD_SAVED(r.stop_partner),
+                 KD_SAVED(r.stop_offset),
+                 KD_SAVED(r.h.hi),
+                 KD_SAVED(r.h.lo),
+                 KD_SAVED(r.clock.hi),
+                 KD_SAVED(r.clock.lo),
+                 KD_SAVED(r.binding.hi),
+                 KD_SAVED(r.binding.lo),
+                 KD_SAVED(r.unscaled),
+                 KD_SAVED(r.binding_tangent),
+                 KD_SAVED(r.megno.elapsed),
+                 KD_SAVED(r.megno.log_growth),
+                 KD_SAVED(r.megno.log_rescaled),
+                 KD_SAVED(r.megno.log_integral),
+                 KD_SAVED(r.megno.megno_integral)};
+  old.body_ = {KD_SAVED(r.q[0].hi), KD_SAVED(r.q[0].lo),      KD_SAVED(r.v[0].hi),
+               KD_SAVED(r.v[0].lo), KD_SAVED(r.q[0].tangent), KD_SAVED(r.v[0].tangent),
+               KD_SAVED(r.q[1].hi), KD_SAVED(r.q[1].lo),      KD_SAVED(r.v[1].hi),
+               KD_SAVED(r.v[1].lo), KD_SAVED(r.q[1].tangent), KD_SAVED(r.v[1].tangent),
+               KD_SAVED(r.q[2].hi), KD_SAVED(r.q[2].lo),      KD_SAVED(r.v[2].hi),
+               KD_SAVED(r.v[2].lo), KD_SAVED(r.q[2].tangent), KD_SAVED(r.v[2].tangent),
+               KD_SAVED(r.status),  KD_SAVED(r.partner),      KD_SAVED(r.stop_elapsed),
+               KD_SAVED(r.least2)};
+  if (!problem.megno) {
+    old.member_.resize(12);
+    for (const int tangents : {16, 10, 4}) {
+      old.body_.erase(old.body_.begin() + tangents, old.body_.begin() + tangents + 2);
+    }
+  }
+  return old;
 }
 
-void SavedState::write(const BodyRecord& body, std::size_t place, std::span<double> record) const {
-  body_fields(megno_, body, writing_to(&record[member_length_ + place * body_length_]));
+#undef KD_SAVED
+
+SavedState SavedState::of(const Problem& problem, std::span<const double> records,
+                          std::size_t count) {
+  SavedState layout(problem);
+  const auto marks = std::span(layout.closing_).subspan(slice_fields);
+  if (records.size() == count * layout.length() &&
+      (count == 0 || std::ranges::equal(records.last(marks.size()), marks))) {
+    return layout;
+  }
+  if (SavedState old = first_version(problem); records.size() == count * old.length()) {
+    return old;
+  }
+  throw InputError(
+      fmt::format("the saved state has {} numbers where this run needs {}, or other parts; it "
+                  "belongs to another run",
+                  records.size(), count * layout.length()));
 }
 
-void SavedState::write(const Slice& slice, std::span<double> record) const {
-  writing_to (&record[length_ - closing_length])(slice.last_step, slice.first_done);
+void SavedState::write(MemberRecord member, std::span<double> record, const Slice& slice) const {
+  write_fields(member_, member, record.data());
+  std::ranges::copy(closing_, &record[bodies_end()]);
+  record[bodies_end()] = static_cast<double>(slice.last_step);
+  record[bodies_end() + 1] = slice.first_done;
 }
 
-void SavedState::read(std::span<const double> record, Slice& slice) const {
-  reading_from (&record[length_ - closing_length])(slice.last_step, slice.first_done);
+void SavedState::write(BodyRecord body, std::size_t place, std::span<double> record) const {
+  write_fields(body_, body, &record[member_.size() + place * body_.size()]);
 }
 
 void SavedState::read(std::span<const double> record, MemberRecord& member) const {
-  member_fields(megno_, member, reading_from(record.data()));
-  added_fields(megno_, member, reading_from(&record[added_at_]));
+  read_fields(member_, record.data(), member);
   member.least2 = std::numeric_limits<double>::infinity();
 }
 
 void SavedState::read(std::span<const double> record, std::size_t place, BodyRecord& body) const {
-  body_fields(megno_, body, reading_from(&record[member_length_ + place * body_length_]));
+  read_fields(body_, &record[member_.size() + place * body_.size()], body);
 }
 
-std::vector<double> SavedState::padded(std::span<const double> records, std::size_t count) const {
-  if (records.size() == count * length_) {
-    return {};
-  }
-  if (records.size() != count * added_at_) {
-    throw InputError(fmt::format(
-        "the saved state has {} numbers where this run needs {}; it belongs to another run",
-        records.size(), count * length_));
-  }
-  std::vector<double> result(count * length_);
-  for (std::size_t i = 0; i < count; ++i) {
-    std::ranges::copy(records.subspan(i * added_at_, added_at_), &result[i * length_]);
-    result[(i + 1) * length_ - 1] = 1;
-  }
-  return result;
+Slice SavedState::slice_in(std::span<const double> record) const {
+  return is_first_version() ? Slice{}
+                            : Slice{static_cast<std::int64_t>(record[bodies_end()]),
+                                    static_cast<int>(record[bodies_end() + 1])};
 }
 
 bool can_upgrade_first_version(const Arrangement& arrangement) {
@@ -163,7 +202,7 @@ void upgrade_first_version(const Problem& problem, const System<Quad>& start, Me
   }
   if (problem.megno && member.megno.elapsed > 0) {
     kernels::Megno<double>& m = member.megno;
-    m.log_rescaled = m.log_growth - std::log(tangent_norm2(member, bodies)) / 2;
+    m.log_rescaled = m.log_growth - std::log(components::tangent_norm2(member, bodies)) / 2;
     // Y(t) so far is taken for the line from 2 that has the right mean.
     m.megno_moment = m.elapsed * (2 * m.megno_integral - m.elapsed) / 3;
   }

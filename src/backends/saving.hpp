@@ -1,7 +1,6 @@
 #pragma once
 
-// A member's hidden state as doubles. Checkpoints store these, so their order is a file format:
-// a change needs a new version, and a way from the old one.
+// A member's hidden state as doubles. Checkpoints store these, so their order is a file format.
 
 #include <span>
 
@@ -17,41 +16,49 @@ struct Slice {
   int first_done = 0;          ///< The bodies from this place on are there already.
 };
 
-/// A record holds the member's fields, each body's in the order of the arrangement, and then what
-/// later versions have added, which ends with the version.
+/// A record holds the member's fields, then each body's in the order of the arrangement, a `Slice`,
+/// and a mark of the name and version of each component that has added fields to the common ones.
 class SavedState {
  public:
   explicit SavedState(const Problem& problem);
 
-  std::size_t length() const { return length_; }
+  /// The layout that `count` members' records have. Throws InputError if they are of another run,
+  /// or of a version of a component that this program cannot read.
+  static SavedState of(const Problem& problem, std::span<const double> records, std::size_t count);
 
-  void write(const MemberRecord& member, std::span<double> record) const;
-  void write(const BodyRecord& body, std::size_t place, std::span<double> record) const;
-  void write(const Slice& slice, std::span<double> record) const;
+  std::size_t length() const { return bodies_end() + closing_.size(); }
+  /// Whether it is that of `kernels-1`, and what it holds needs `upgrade_first_version`.
+  bool is_first_version() const { return closing_.empty(); }
+
+  void write(MemberRecord member, std::span<double> record, const Slice& slice = {}) const;
+  void write(BodyRecord body, std::size_t place, std::span<double> record) const;
   void read(std::span<const double> record, MemberRecord& member) const;
-  void read(std::span<const double> record, Slice& slice) const;
   void read(std::span<const double> record, std::size_t place, BodyRecord& body) const;
-
-  /// Pads the records of `count` members to this version's length; empty if they have it already.
-  /// Throws InputError if no version has their length.
-  std::vector<double> padded(std::span<const double> records, std::size_t count) const;
-
-  /// Whether the record came from `padded`, and what it holds needs `upgrade_first_version`.
-  static bool is_first_version(std::span<const double> record) { return record.back() == 1; }
+  Slice slice_in(std::span<const double> record) const;
 
  private:
-  bool megno_;
-  std::size_t member_length_ = 0;
-  std::size_t body_length_ = 0;
-  std::size_t added_at_ = 0;
-  std::size_t length_ = 0;
+  template <class Record>
+  struct Field {
+    double (*get)(Record&) = nullptr;  ///< With `set`, for one that is not a double.
+    void (*set)(Record&, double) = nullptr;
+    double& (*place)(Record&) = nullptr;
+  };
+
+  SavedState() = default;
+  static SavedState first_version(const Problem& problem);
+  std::size_t bodies_end() const { return member_.size() + bodies_ * body_.size(); }
+
+  std::size_t bodies_ = 0;
+  std::vector<Field<MemberRecord>> member_;
+  std::vector<Field<BodyRecord>> body_;
+  std::vector<double> closing_;
 };
 
-/// Version 1 placed every massless body after all massive ones listed before it. A member in which
-/// one now has another place was wrong, and starts again.
+/// `kernels-1` placed every massless body after all massive ones listed before it. A member in
+/// which one now has another place was wrong, and starts again.
 bool can_upgrade_first_version(const Arrangement& arrangement);
 
-/// Version 1 kept adaptive and regularized runs in the user's frame, and measured the tangent
+/// `kernels-1` kept adaptive and regularized runs in the user's frame, and measured the tangent
 /// vector in the user's units. `start` is the member's initial state.
 void upgrade_first_version(const Problem& problem, const System<Quad>& start, MemberRecord& member,
                            std::span<BodyRecord> bodies);

@@ -30,21 +30,21 @@ std::vector<SimdTarget> usable_targets() {
 }
 
 template <SimdTarget Target>
-kernels::CpuKernel find_for_target(const kernels::Program& program, kernels::Layout layout) {
+kernels::CpuKernel find_for_target(const kernels::KernelSpec& spec, kernels::Layout layout) {
   using enum kernels::Arithmetic;
-  if (const auto kernel = kernels::find_three_body_kernel<Target>(program);
+  if (const auto kernel = kernels::find_three_body_kernel<Target>(spec);
       kernel.run != nullptr && layout == kernels::Layout::across_members) {
     return kernel;
   }
-  switch (program.arithmetic) {
+  switch (spec.arithmetic) {
     case single:
-      return kernels::find_gravity_kernel<Target, single>(program, layout);
+      return kernels::find_gravity_kernel<Target, single>(spec, layout);
     case double_:
-      return kernels::find_gravity_kernel<Target, double_>(program, layout);
+      return kernels::find_gravity_kernel<Target, double_>(spec, layout);
     case dual:
-      return kernels::find_gravity_kernel<Target, dual>(program, layout);
+      return kernels::find_gravity_kernel<Target, dual>(spec, layout);
     case double_double:
-      return kernels::find_gravity_kernel<Target, double_double>(program, layout);
+      return kernels::find_gravity_kernel<Target, double_double>(spec, layout);
   }
   return {};
 }
@@ -66,22 +66,23 @@ SimdTarget choose_target(const std::string& name) {
 }
 
 kernels::CpuKernel find_cpu_kernel([[maybe_unused]] SimdTarget target,
-                                   const kernels::Program& program, kernels::Layout layout) {
+                                   const kernels::KernelSpec& spec, kernels::Layout layout) {
 #if defined(__x86_64__)
   if (target == SimdTarget::avx512) {
-    return find_for_target<SimdTarget::avx512>(program, layout);
+    return find_for_target<SimdTarget::avx512>(spec, layout);
   }
   if (target == SimdTarget::avx2) {
-    return find_for_target<SimdTarget::avx2>(program, layout);
+    return find_for_target<SimdTarget::avx2>(spec, layout);
   }
 #endif
-  return find_for_target<SimdTarget::portable>(program, layout);
+  return find_for_target<SimdTarget::portable>(spec, layout);
 }
 
 kernels::CpuKernel find_cpu_kernel(SimdTarget target, const Routine& routine,
                                    kernels::Layout layout) {
-  return routine.model != nullptr ? routine.model->cpu_kernel(target, routine.program, layout)
-                                  : find_cpu_kernel(target, routine.program, layout);
+  return routine.model != nullptr
+             ? routine.model->cpu_kernel(target, spec_of(routine.program), layout)
+             : find_cpu_kernel(target, spec_of(routine.program), layout);
 }
 
 }  // namespace backends

@@ -13,7 +13,7 @@ namespace kickdrift::backends {
 kernels::SimdTarget choose_target(const std::string& name);
 std::string name_of(kernels::SimdTarget target);
 
-kernels::CpuKernel find_cpu_kernel(kernels::SimdTarget target, const kernels::Program& program,
+kernels::CpuKernel find_cpu_kernel(kernels::SimdTarget target, const kernels::KernelSpec& spec,
                                    kernels::Layout layout);
 /// The same for a routine of gravity or of a model.
 kernels::CpuKernel find_cpu_kernel(kernels::SimdTarget target, const Routine& routine,

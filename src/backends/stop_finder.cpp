@@ -75,7 +75,7 @@ std::vector<std::size_t> StopFinder::settle_whole_steps(const kernels::Program& 
     DoubtfulStep& step = steps.emplace_back(DoubtfulStep{m, member});
     KD_ASSERT(member.steps > 0);
     step.before.steps -= 1;
-    step.before.clock = wide_sum(member.clock, -member.last_span);
+    step.before.clock = step.before.steps > 0 ? wide_sum(member.clock, -member.last_span) : 0;
     step.from = program.before.lag != 0 ? -member.h.hi : 0;
     step.to =
         program.clocked ? member.last_span : (program.span - program.before.lag) * member.h.hi;
@@ -175,7 +175,7 @@ void StopFinder::search(const kernels::Program& program, std::vector<Probe*> pro
       if (records.members[i].status == Status::non_finite) {
         std::ranges::for_each(moment.system.bodies, [](auto& b) { b.q[0] = NAN; });
       }
-      if (problem_->model == "gravity") {
+      if (is_gravity(*problem_)) {
         moment.centre = moment.system.centre();
       }
       probes[i]->search.add(std::move(moment));

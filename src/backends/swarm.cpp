@@ -38,6 +38,9 @@ Swarm::Swarm(const Problem& problem, const Members& members, Launcher& launcher,
   massive_.count = 1;
   massive_.dt = {members.dt[member]};
   massive_.softening = {members.softening.empty() ? 0 : members.softening[member]};
+  const auto each = static_cast<std::ptrdiff_t>(components::force_number_count(problem));
+  const auto numbers = members.force_numbers.begin() + static_cast<std::ptrdiff_t>(member) * each;
+  massive_.force_numbers.assign(numbers, numbers + each);
   for (int place = 0; place < arrangement_.bodies(); ++place) {
     const std::size_t body = index_of(place);
     if (place < arrangement_.massive) {
@@ -100,6 +103,10 @@ std::unique_ptr<Swarm::Part> Swarm::cut(int& end, const Filter& is_wanted,
   }
   part->problem = *problem_;
   part->problem.bodies = places.size();
+  const auto massive = std::span(arrangement_.order).first(arrangement_.massive);
+  for (Force& force : part->problem.forces) {  // A massless source lands past the massive ones.
+    force.source = std::ranges::find(massive, static_cast<int>(force.source)) - massive.begin();
+  }
   Records& records =
       part->group.emplace(part->problem, members, *launcher_, Group{std::move(own), {0}}).records();
   if (given == nullptr) {
@@ -272,16 +279,24 @@ void Swarm::add_progress(Wide span, Progress& progress) const {
 void Swarm::save(std::span<double> records) const {
   const auto record = records.subspan(number_ * layout_.length(), layout_.length());
   std::ranges::copy(saved_, record.begin());
-  layout_.write(slice_, record);
+  layout_.write(member(), record, slice_);
 }
 
-void Swarm::restore(std::span<const double> records) {
-  const auto record = records.subspan(number_ * layout_.length(), layout_.length());
-  if (!SavedState::is_first_version(record) || can_upgrade_first_version(arrangement_)) {
-    current_.reset();
-    layout_.read(record, slice_);
-    std::ranges::copy(record, saved_.begin());
-    layout_.write(member(), saved_);  // Fixed steps without MEGNO need only the new version's mark.
+void Swarm::restore(const SavedState& layout, std::span<const double> records) {
+  if (layout.is_first_version() && !can_upgrade_first_version(arrangement_)) {
+    return;
+  }
+  // Fixed steps without MEGNO need no other upgrade.
+  const auto record = records.subspan(number_ * layout.length(), layout.length());
+  current_.reset();
+  slice_ = layout.slice_in(record);
+  MemberRecord member;
+  layout.read(record, member);
+  layout_.write(member, saved_);
+  BodyRecord body;
+  for (std::size_t place = 0; place < problem_->bodies; ++place) {
+    layout.read(record, place, body);
+    layout_.write(body, place, saved_);
   }
 }
 

@@ -24,7 +24,7 @@ class Swarm final : public Subbatch {
   void finish(Wide goal, Outcomes& outcomes) override;
   void add_progress(Wide span, Progress& progress) const override;
   void save(std::span<double> records) const override;
-  void restore(std::span<const double> records) override;
+  void restore(const SavedState& layout, std::span<const double> records) override;
 
  private:
   /// The massive bodies and some massless ones, as a batch of their own.

@@ -6,6 +6,7 @@
 
 #include "checks/budget.hpp"
 #include "checks/trace.hpp"
+#include "components/component.hpp"
 #include "kickdrift/error.hpp"
 
 namespace kickdrift {
@@ -72,8 +73,7 @@ Problem accurate_problem(const Problem& given) {
   const bool wide = given.precision == Precision::double_double;
   problem.scheme = find_scheme(wide ? "multi-product-16" : "multi-product-12");
   problem.tolerance = wide ? 1e-26 : 1e-16;
-  problem.split =
-      given.model == "gravity" && given.bodies > 1 ? Split::regularized : Split::kinetic;
+  problem.split = is_gravity(given) && given.bodies > 1 ? Split::regularized : Split::kinetic;
   return problem;
 }
 

@@ -8,6 +8,7 @@
 #include <set>
 
 #include "checks/budget.hpp"
+#include "components/component.hpp"
 #include "kickdrift/error.hpp"
 #include "kickdrift/sweep.hpp"
 
@@ -50,12 +51,16 @@ void append_member(Members& to, const Members& from, std::size_t member, std::si
   copy(to.dt, from.dt, member, 1);
   copy(to.softening, from.softening, member, 1);
   copy(to.parameters, from.parameters, member, from.parameters.size() / from.count);
+  copy(to.force_numbers, from.force_numbers, member, from.force_numbers.size() / from.count);
   ++to.count;
 }
 
 Sample subset(const Sample& sample, const Indices& members, const Indices& bodies) {
   Sample part{sample.problem, {}, {}, sample.notes};
   part.problem.bodies = bodies.size();
+  for (Force& force : part.problem.forces) {
+    force.source = std::ranges::find(bodies, force.source) - bodies.begin();
+  }
   for (const std::size_t member : members) {
     append_member(part.members, sample.members, member, sample.problem.bodies, bodies);
     part.numbers.push_back(sample.numbers[member]);
@@ -72,7 +77,7 @@ Census census(const Sample& sample) {
   const std::size_t bodies = sample.problem.bodies;
   Census found;
   for (std::size_t body = 0; body < bodies; ++body) {
-    bool has_mass = sample.problem.model != "gravity";
+    bool has_mass = !is_gravity(sample.problem);
     for (std::size_t member = 0; member < sample.members.count && !has_mass; ++member) {
       has_mass = sample.members.mass[member * bodies + body].hi != 0;
     }
@@ -84,7 +89,11 @@ Census census(const Sample& sample) {
 Sample with_bodies(const Sample& sample, const Indices& massive, const Indices& massless) {
   Indices kept = massive;
   kept.insert(kept.end(), massless.begin(), massless.end());
+  for (const Force& force : sample.problem.forces) {
+    kept.push_back(force.source);
+  }
   std::sort(kept.begin(), kept.end());
+  kept.erase(std::unique(kept.begin(), kept.end()), kept.end());
   return subset(sample, first_indices(sample.members.count), kept);
 }
 

@@ -5,6 +5,7 @@
 
 #include "checks/budget.hpp"
 #include "checks/trace.hpp"
+#include "components/component.hpp"
 #include "kickdrift/error.hpp"
 
 namespace kickdrift {
@@ -65,9 +66,11 @@ class BitComparison {
       field(&Outcome::stop_partner, "stop_partner");
       field(&Outcome::energy_error, "energy_error");
       field(&Outcome::angular_momentum_error, "angular_momentum_error");
-      field(&Outcome::megno, "megno");
-      field(&Outcome::lyapunov, "lyapunov");
-      field(&Outcome::least_separation, "least_separation");
+      for (const components::Component& component : components::all()) {
+        for (const components::Dataset& dataset : component.datasets) {
+          field(dataset.value, dataset.name);
+        }
+      }
       field(&Outcome::suspect, "suspect");
     }
     for (std::size_t i = 0; i < first.body_status.size(); ++i) {
@@ -229,7 +232,7 @@ class Evidence {
   }
 
   bool is_massless(std::size_t member, std::size_t body) const {
-    return sample_.problem.model == "gravity" &&
+    return is_gravity(sample_.problem) &&
            sample_.members.mass[member * sample_.problem.bodies + body].hi == 0;
   }
 

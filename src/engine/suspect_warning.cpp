@@ -4,7 +4,8 @@
 
 #include <numeric>
 
-#include "backends/limits.hpp"
+#include "backends/kernel_backend.hpp"
+#include "components/component.hpp"
 #include "engine/changes.hpp"
 #include "output/suspect_reasons.hpp"
 
@@ -13,7 +14,7 @@ namespace {
 
 std::string remedy_for(const SweepPlan& plan) {
   const Problem& problem = plan.problem;
-  const bool gravity = problem.model == "gravity";
+  const bool gravity = is_gravity(problem);
   if (problem.tolerance > 0) {
     return fmt::format(
         "Lower tolerance{}{}",

@@ -101,6 +101,9 @@ constexpr auto synonyms = std::to_array<Synonyms>({
     // The tables themselves, the description of a file, the forms of a value, and choices.
     {"", "body", " bodies particle particles planet planets star object "},
     {"", "integrate", " integrator integration simulation sim run solver "},
+    {"", "force", " forces effects extras reboundx perturbations "},
+    {"", "kind", " type effect "},
+    {"", "source", " body primary central "},
     {"", "parameters", " params param variables constants "},
     {"", "ensemble", " sweep batch "},
     {"", "stop", " exit events termination "},

@@ -69,10 +69,12 @@ Node& add_child(Node& parent, const std::string& key, const Place& place) {
   return child;
 }
 
-/// By name, or by position from 0. An unknown name may be that of a body in a table.
+/// By name (a force's is its kind by default), or by position from 0. An unknown name may be that
+/// of a body in a table.
 Node& find_element(Node& array, const std::string& name, const Place& place) {
   for (Node& element : array.children) {
-    const Node* given = element.find("name");
+    const Node* given =
+        element.find(element.find("name") == nullptr && array.key == "force" ? "kind" : "name");
     if (given != nullptr && given->text == name) {
       return element;
     }

@@ -10,7 +10,7 @@ find_package(ZLIB REQUIRED)
 kickdrift_library(result_file
   SOURCES export.cpp file.cpp hdf5.cpp layout.cpp older_results.cpp result_copy.cpp
           result_creation.cpp result_reader.cpp result_writer.cpp scales.cpp totals.cpp
-  PRIVATE kickdrift_core ZLIB::ZLIB ${HDF5_C_HL_LIBRARIES} ${HDF5_C_LIBRARIES})
+  PRIVATE kickdrift_components ZLIB::ZLIB ${HDF5_C_HL_LIBRARIES} ${HDF5_C_LIBRARIES})
 target_include_directories(kickdrift_result_file SYSTEM PRIVATE ${HDF5_C_INCLUDE_DIRS})
 target_compile_definitions(kickdrift_result_file PRIVATE KICKDRIFT_VERSION="${PROJECT_VERSION}")
 

@@ -7,6 +7,7 @@
 #include <limits>
 #include <span>
 
+#include "components/component.hpp"
 #include "kickdrift/elements.hpp"
 
 namespace kickdrift {
@@ -178,12 +179,10 @@ std::vector<Block> BatchColumns::final(const Outcomes& outcomes) const {
   list.add("stop_partner", members, &Outcome::stop_partner);
   list.add("energy_error", members, &Outcome::energy_error);
   list.add("angular_momentum_error", members, &Outcome::angular_momentum_error);
-  if (plan.problem.megno) {
-    list.add("megno", members, &Outcome::megno);
-    list.add("lyapunov", members, &Outcome::lyapunov);
-  }
-  if (plan.problem.least_separation) {
-    list.add("least_separation", members, &Outcome::least_separation);
+  for (const components::Component* component : components::used_by(plan.problem)) {
+    for (const components::Dataset& dataset : component->datasets) {
+      list.add(dataset.name, members, dataset.value);
+    }
   }
   list.add("suspect", members, &Outcome::suspect);
   std::span<const double> times;

@@ -7,10 +7,19 @@
 #include <cstring>
 #include <limits>
 
+#include "components/component.hpp"
 #include "core/quad.hpp"
 
 namespace kickdrift {
 namespace {
+
+std::string units_of(components::Dimension dimension, const UnitNames& units) {
+  using enum components::Dimension;
+  return dimension == length                        ? units.length
+         : dimension == time                        ? units.time
+         : dimension == rate && !units.time.empty() ? "1/" + units.time
+                                                    : "";
+}
 
 void add_member_columns(const SweepPlan& plan, const UnitNames& units,
                         std::vector<Column>& columns) {
@@ -25,13 +34,10 @@ void add_member_columns(const SweepPlan& plan, const UnitNames& units,
   add("stop_partner", ValueType::int32, "index of the other body of the pair");
   add("energy_error", ValueType::real, "relative energy error");
   add("angular_momentum_error", ValueType::real, "relative angular momentum error");
-  if (plan.problem.megno) {
-    add("megno", ValueType::real, "mean MEGNO");
-    add("lyapunov", ValueType::real, "Lyapunov exponent",
-        units.time.empty() ? "" : "1/" + units.time);
-  }
-  if (plan.problem.least_separation) {
-    add("least_separation", ValueType::real, "least separation", units.length);
+  for (const components::Component* component : components::used_by(plan.problem)) {
+    for (const components::Dataset& dataset : component->datasets) {
+      add(dataset.name, ValueType::real, dataset.long_name, units_of(dataset.dimension, units));
+    }
   }
 }
 
@@ -175,14 +181,21 @@ UnitNames unit_names(std::string_view unit_system) {
 
 std::string units_of_key(std::string_view key, const UnitNames& units) {
   const std::size_t dot = key.rfind('.');
-  if (dot == std::string_view::npos && key != "dt" && key != "softening") {
+  const std::string_view field = dot == std::string_view::npos ? key : key.substr(dot + 1);
+  for (const components::Component& component : components::all()) {
+    for (const components::Key& own : component.keys) {
+      if (own.name == field && own.table == (dot == std::string_view::npos ? "system" : "force")) {
+        return units_of(own.dimension, units);
+      }
+    }
+  }
+  if (dot == std::string_view::npos && key != "dt") {
     return {};
   }
-  const std::string_view field = dot == std::string_view::npos ? key : key.substr(dot + 1);
   const auto among = [&](std::initializer_list<std::string_view> fields) {
     return std::find(fields.begin(), fields.end(), field) != fields.end();
   };
-  if (among({"x", "y", "z", "a", "q", "radius", "softening"})) {
+  if (among({"x", "y", "z", "a", "q", "radius"})) {
     return units.length;
   }
   if (among({"vx", "vy", "vz"})) {

@@ -8,6 +8,7 @@
 
 #include <utility>
 
+#include "components/component.hpp"
 #include "kickdrift/command_line.hpp"
 #include "kickdrift/error.hpp"
 #include "kickdrift/run.hpp"
@@ -123,6 +124,8 @@ NB_MODULE(_core, module) {
         }
         return paths;
       });
+  module.def("system_keys", &components::system_keys);
+  module.def("output_keys", &components::output_keys);
   module.def("run", &run_sweep);
   // Paths, because they carry the bytes of an argument that is not UTF-8.
   module.def("run_command_line", &run_program, WithoutGil());

@@ -6,9 +6,9 @@
 #include <algorithm>
 #include <chrono>
 
+#include "components/rules.hpp"
 #include "core/cores.hpp"
 #include "kickdrift/error.hpp"
-#include "models/problem_rules.hpp"
 #include "reference/member.hpp"
 #include "reference/record.hpp"
 
@@ -151,6 +151,16 @@ class Run final : public Integration {
   std::vector<Member<Real>> members_;
 };
 
+Capabilities reference_capabilities() {
+  Capabilities own = {"reference",
+                      {"kinetic", "kepler", "regularized", "gravity", "gr", "model", "escape",
+                       "encounter", "megno", "energy_error", "least_separation"}};
+  for (const auto& [kind, maker] : force_makers<Quad>()) {
+    own.components.push_back(kind);
+  }
+  return own;
+}
+
 class ReferenceBackend final : public Backend {
  public:
   explicit ReferenceBackend(const ReferenceOptions& options)
@@ -170,7 +180,7 @@ class ReferenceBackend final : public Backend {
   }
 
   void check(const Problem& problem, const Members& sample) const override {
-    check_input(problem, sample, true);
+    check_rules({problem, &capabilities_, &sample});
     // `start` lets this pass: one such member in a sweep ends as non_finite, and the rest go on.
     if (problem.split == Split::kepler && sample.count > 0 && sample.mass[0].hi == 0) {
       throw InputError(
@@ -184,7 +194,7 @@ class ReferenceBackend final : public Backend {
   }
 
   std::unique_ptr<Integration> start(const Problem& problem, const Members& members) override {
-    check_input(problem, members, true);
+    check_rules({problem, &capabilities_, &members});
     if (quadruple_ || problem.precision == Precision::double_double) {
       return std::make_unique<Run<Quad>>(problem, members, threads_, noise_);
     }
@@ -195,6 +205,7 @@ class ReferenceBackend final : public Backend {
   int threads_;
   bool quadruple_;
   Noise noise_;
+  Capabilities capabilities_ = reference_capabilities();
 };
 
 }  // namespace

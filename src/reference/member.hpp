@@ -4,7 +4,7 @@
 #include <memory>
 #include <optional>
 
-#include "models/problem_rules.hpp"
+#include "components/component.hpp"
 #include "reference/noise.hpp"
 #include "reference/observers/megno.hpp"
 #include "reference/observers/step_search.hpp"

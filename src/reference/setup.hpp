@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "components/component.hpp"
 #include "core/conservation.hpp"
 #include "core/jacobi.hpp"
 #include "kickdrift/error.hpp"
@@ -36,9 +37,7 @@ class Setup {
     initial_ = dynamics->invariants(start);
   }
 
-  bool is_massless(std::size_t body) const {
-    return problem.model == "gravity" && bodies.mass[body] == 0;
-  }
+  bool is_massless(std::size_t body) const { return is_gravity(problem) && bodies.mass[body] == 0; }
 
   /// Whether every step covers the same time.
   bool steady() const { return problem.tolerance <= 0 && problem.split != Split::regularized; }
@@ -55,6 +54,9 @@ class Setup {
   }
 
   double angular_momentum_error(const Invariants<Real>& now) const {
+    if (any_force(problem, &components::ForceTraits::keeps_angular_momentum, false)) {
+      return NAN;
+    }
     return relative(norm(now.angular_momentum - initial_.angular_momentum),
                     norm(initial_.angular_momentum), initial_.angular_momentum_scale);
   }
@@ -62,10 +64,10 @@ class Setup {
   /// Whether the massive bodies, or a model's one, have lost their energy.
   bool is_suspect(Phase<Real> end) const {
     const Invariants<Real> now = dynamics->invariants(end);
-    if (problem.model == "gravity" && bodies.massive.size() < 2) {
+    if ((is_gravity(problem) && bodies.massive.size() < 2) || !is_conservative()) {
       return false;
     }
-    if (problem.model != "gravity" && find_model(problem.model).code != nullptr) {
+    if (!is_gravity(problem) && find_model(problem.model).code != nullptr) {
       end.t = start.t + odd_share * (end.t - start.t);
       if (dynamics->invariants(end).energy != now.energy) {
         return false;  // A user's model that depends on time keeps none.
@@ -77,7 +79,7 @@ class Setup {
 
   /// The same for a massless body, which keeps its energy only about a single mass.
   bool is_suspect(std::size_t i, const Vec<Real>& q, const Vec<Real>& v, Real t) const {
-    if (!is_massless(i) || bodies.massive.size() != 1) {
+    if (!is_massless(i) || bodies.massive.size() != 1 || !is_conservative()) {
       return false;
     }
     const std::size_t j = bodies.massive[0];
@@ -85,7 +87,8 @@ class Setup {
       return dot(u - start.v[j], u - start.v[j]) / 2;
     };
     const auto depth = [&](const Vec<Real>& r) {
-      return bodies.g * bodies.mass[j] * bodies.attraction(r, i, j).depth();
+      return bodies.g * bodies.mass[j] * bodies.attraction(r, i, j).depth() +
+             bodies.listed_depth(i, [&](std::size_t) { return r; });
     };
     const Real first_depth = depth(start.q[i] - start.q[j]);
     return is_energy_suspect(kinetic(start.v[i]) - first_depth,
@@ -103,6 +106,10 @@ class Setup {
   Real dt = 0;
 
  private:
+  bool is_conservative() const {
+    return !any_force(problem, &components::ForceTraits::keeps_energy, false);
+  }
+
   double relative(Real change, Real size, Real scale) const {
     return change == 0
                ? 0
@@ -119,7 +126,7 @@ class Setup {
 
   Bodies<Real> read_bodies(const Members& members, std::size_t member) const {
     Bodies<Real> result;
-    for (std::size_t i = 0; i < problem.bodies && problem.model == "gravity"; ++i) {
+    for (std::size_t i = 0; i < problem.bodies && is_gravity(problem); ++i) {
       result.mass.push_back(read(members.mass[member * problem.bodies + i]));
       if (result.mass[i] != 0) {
         result.massive.push_back(i);
@@ -128,11 +135,22 @@ class Setup {
     result.g = widen<Real>(problem.gravitational_constant);
     result.softening = members.softening.empty() ? 0 : widen<Real>(members.softening[member]);
     result.light_speed = widen<Real>(problem.light_speed);
+    std::size_t next = member * components::force_number_count(problem);
+    for (const Force& force : problem.forces) {
+      std::vector<Real> numbers(number_count(components::find_force(force.kind)));
+      for (Real& number : numbers) {
+        number = read(members.force_numbers[next++]);
+      }
+      if (result.mass[force.source] != 0) {
+        result.listed.push_back(
+            {force.source, force_makers<Real>().at(force.kind)(std::move(numbers))});
+      }
+    }
     return result;
   }
 
   std::unique_ptr<Dynamics<Real>> make_dynamics(const Members& members, std::size_t member) const {
-    if (problem.model != "gravity") {
+    if (!is_gravity(problem)) {
       return make_model(members, member);
     }
     if (problem.split == Split::kepler) {

@@ -4,6 +4,7 @@
 #include <unordered_map>
 #include <unordered_set>
 
+#include "components/component.hpp"
 #include "core/nearest.hpp"
 #include "input/limits.hpp"
 #include "input/text.hpp"
@@ -232,7 +233,7 @@ void read_bodies(RunFile& file, std::vector<DraftBody> bodies) {
   Definition& definition = file.definition;
   for (DraftBody& body : bodies) {
     body.rule.names_primary = !body.around.empty();
-    if (file.problem().model != "gravity") {
+    if (!is_gravity(file.problem())) {
       adapt_to_model(file, body.rule);
     }
     const Slot radius = body.rule.slots[Field::radius];

@@ -63,6 +63,12 @@ struct BodyRule {
   BodyRule row(std::size_t index) const;
 };
 
+/// The values of one [[force]], in the order of its keys.
+struct ForceRule {
+  std::vector<Slot> numbers;
+  Place place;
+};
+
 /// A counted body's own values are stored with the results up to this count. Beyond it there
 /// would be a dataset for each particle, and the initial state holds the same facts.
 inline constexpr std::size_t most_recorded_copies = 32;
@@ -101,6 +107,7 @@ struct Sweep::Definition {
   std::vector<Stride> strides;
 
   std::vector<BodyRule> rules;
+  std::vector<ForceRule> forces;
   std::vector<Slot> model_parameters;
   Slot dt = absent;
   Slot softening = absent;

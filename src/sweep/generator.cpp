@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "components/component.hpp"
 #include "input/limits.hpp"
 #include "input/text.hpp"
 #include "sweep/body_checks.hpp"
@@ -103,6 +104,26 @@ class Generator {
       if (!std::isfinite(values_[slot].hi)) {
         fail_member(cause_of(slot), definition_.system_place, "a model parameter is not finite");
       }
+    }
+    for (std::size_t i = 0; i < definition_.forces.size(); ++i) {
+      make_force(definition_.forces[i], components::find_force(problem_.forces[i].kind));
+    }
+  }
+
+  void make_force(const ForceRule& rule, const components::Component& kind) {
+    auto cause = Fault::Cause::given;
+    bool is_finite = true;
+    for (const Slot slot : rule.numbers) {
+      out_.force_numbers.push_back(values_[slot]);
+      cause = std::max(cause, cause_of(slot));
+      is_finite = is_finite && std::isfinite(values_[slot].hi);
+    }
+    const auto numbers = std::span(out_.force_numbers).last(rule.numbers.size());
+    const std::string flaw = !is_finite                    ? "a number of this force is not finite"
+                             : kind.force->flaw != nullptr ? kind.force->flaw(numbers)
+                                                           : "";
+    if (!flaw.empty()) {
+      fail_member(cause, rule.place, flaw);
     }
   }
 

@@ -1,4 +1,5 @@
 #include "sweep/hierarchy.hpp"
+#include "components/component.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -59,7 +60,7 @@ Hierarchy::Hierarchy(const Definition& definition, const Members& members, std::
       row_(row),
       offset_(row * problem().bodies),
       paired_(problem().bodies) {
-  if (problem().model != "gravity") {
+  if (!is_gravity(problem())) {
     paired_[0] = true;
     if (problem().model == "kepler") {
       orbits_.push_back(orbit_between(single(0), {.mass = 1, .center = {}}, 1, softening()));

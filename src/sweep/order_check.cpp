@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <optional>
 
+#include "components/component.hpp"
 #include "sweep/warnings.hpp"
 
 namespace kickdrift {
@@ -13,7 +14,7 @@ class OrderCheck : public MemberCheck {
   using MemberCheck::MemberCheck;
 
   void examine(const Hierarchy& system, std::uint64_t member) override {
-    if (problem().model != "gravity") {
+    if (!is_gravity(problem())) {
       return;
     }
     if (about_center_.empty()) {

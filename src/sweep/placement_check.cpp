@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "components/component.hpp"
 #include "output/layout.hpp"
 #include "sweep/warnings.hpp"
 
@@ -35,7 +36,7 @@ class PlacementCheck : public MemberCheck {
         other_orbits_(definition, 0.51) {}
 
   void examine(const Hierarchy& system, std::uint64_t /*member*/) override {
-    if (problem().model != "gravity" || problem().bodies == 1) {
+    if (!is_gravity(problem()) || problem().bodies == 1) {
       return;
     }
     if (system.massive().empty()) {

@@ -292,8 +292,11 @@ const Node& result_name(const Node& from) {
 
 }  // namespace
 
-bool inherit_physics(const RunFile& file, const Node& from, Node& system) {
-  return inherit_system(system, ResultReader(resolve_path(file, result_name(from))), from.place);
+bool inherit_physics(const RunFile& file, const Node& from, Node& root) {
+  const ResultReader source(resolve_path(file, result_name(from)));
+  const Place place = from.place;
+  const bool has_more = inherit_system(*root.find("system"), source, place);
+  return inherit_forces(root, source, place) || has_more;
 }
 
 std::vector<DraftBody> read_result_seed(RunFile& file, const Node& node,

@@ -38,10 +38,12 @@ struct DraftBody {
 void read_units(RunFile& file);
 /// The rest of [system], then [integrate], [stop] and [output]. The bodies come first.
 void read_settings(RunFile& file);
+void read_forces(RunFile& file);
 Scheme read_scheme(const Node& node, ValueReader& values);
 
-/// Completes `system` from the result that `ensemble.from` names; false if that adds nothing.
-bool inherit_physics(const RunFile& file, const Node& from, Node& system);
+/// Completes [system] and the forces from the result that `ensemble.from` names; false if that adds
+/// nothing.
+bool inherit_physics(const RunFile& file, const Node& from, Node& root);
 /// The bodies of that result.
 std::vector<DraftBody> read_result_seed(RunFile& file, const Node& node,
                                         const ReadOptions& options);

@@ -2,10 +2,10 @@
 
 #include <limits>
 
+#include "components/forces/model.hpp"
+#include "components/rules.hpp"
 #include "input/limits.hpp"
 #include "kickdrift/model.hpp"
-#include "models/limits.hpp"
-#include "models/problem_rules.hpp"
 #include "sweep/run_file.hpp"
 
 namespace kickdrift {
@@ -21,7 +21,7 @@ Wide read_positive(RunFile& file, const Node& node) {
 
 void read_softening(RunFile& file, const Node& system) {
   const Node* softening = system.find("softening");
-  if (softening != nullptr && takes_softening(file.problem().model)) {
+  if (softening != nullptr && components::takes_softening(file.problem().model)) {
     file.definition.softening = file.values.read(*softening, "softening");
     file.definition.system_place = softening->place;
   } else if (softening != nullptr && parse_quad(softening->text) != Quad(0)) {
@@ -53,19 +53,52 @@ void read_model(RunFile& file, const Node& system) {
   }
 }
 
-void read_gravity(RunFile& file, const Node& system) {
-  file.definition.center = flag_or(system, "center", false);
-  const Node* c = system.find("c");
-  const Wide given = c != nullptr ? read_positive(file, *c) : Wide();
-  if (!flag_or(system, "gr", false)) {
-    return;
+/// One component's keys in the run file.
+class ComponentSettings final : public components::Settings {
+ public:
+  ComponentSettings(RunFile& file, const components::Component& component)
+      : file_(file), keys_(component.keys) {}
+
+  bool flag(std::string_view name, bool fallback) override {
+    const auto key =
+        std::find_if(keys_.rbegin(), keys_.rend(), [&](const auto& k) { return k.name == name; });
+    return flag_or(file_.section(key->table), name, fallback);
   }
-  file.definition.gr_place = system.find("gr")->place;
-  if (c == nullptr && file.units == nullptr) {
-    file.definition.gr_place.fail("gr needs the speed of light; give c, or physical units");
+
+  Wide number(std::string_view name) override {
+    const Node* node = find(name);
+    if (node != nullptr && key_of(name).range == components::Range::positive) {
+      return read_positive(file_, *node);
+    }
+    const Wide value = node != nullptr ? file_.values.read_constant(*node) : Wide();
+    if (value.hi < 0 && key_of(name).range == components::Range::not_negative) {
+      node->place.fail("{} = {}: a threshold cannot be negative; 0 turns it off", name, value.hi);
+    }
+    return value;
   }
-  file.problem().light_speed = c != nullptr ? given : to_wide(file.units->light_speed());
-}
+
+  std::optional<Wide> light_speed() const override {
+    return file_.units != nullptr ? std::optional(to_wide(file_.units->light_speed()))
+                                  : std::nullopt;
+  }
+  void warn(std::string_view name, const std::string& text) override {
+    file_.plan().warnings.push_back(find(name)->place.say("{}", text));
+  }
+  [[noreturn]] void fail(std::string_view name, const std::string& text) override {
+    find(name)->place.fail("{}", text);
+  }
+
+ private:
+  const components::Key& key_of(std::string_view name) const {
+    return *std::ranges::find(keys_, name, &components::Key::name);
+  }
+  const Node* find(std::string_view name) const {
+    return file_.section(key_of(name).table).find(name);
+  }
+
+  RunFile& file_;
+  const std::vector<components::Key>& keys_;
+};
 
 void warn_of_tolerance(RunFile& file, const Node& node) {
   const double tolerance = file.problem().tolerance;
@@ -150,34 +183,9 @@ void read_integrate(RunFile& file) {
   choose_scheme(file, integrate);
 }
 
-void read_stops(RunFile& file) {
-  const Node& stop = file.section("stop");
-  check_keys(stop, "[stop]", {"escape", "encounter", "encounter_hill", "megno", "energy_error"});
-  const auto threshold = [&](std::string_view key) {
-    const Node* node = stop.find(key);
-    const double value = node != nullptr ? file.values.read_constant(*node).hi : 0;
-    if (value < 0) {
-      node->place.fail("{} = {}: a threshold cannot be negative; 0 turns it off", key, value);
-    }
-    return value;
-  };
-  Stops& stops = file.problem().stops;
-  stops.escape = threshold("escape");
-  stops.encounter = threshold("encounter");
-  stops.encounter_hill = threshold("encounter_hill");
-  stops.megno = threshold("megno");
-  stops.energy_error = threshold("energy_error");
-  if (stops.megno > 0 && stops.megno <= 2 && file.problem().model == "gravity") {
-    file.plan().warnings.push_back(stop.find("megno")->place.say(
-        "megno = {} also stops regular orbits, whose MEGNO tends to 2; use 5 or more",
-        stops.megno));
-  }
-}
-
 void read_output(RunFile& file) {
   const Node& output = file.section("output");
-  check_keys(output, "[output]",
-             {"snapshots", "megno", "elements", "least_separation", "checkpoint_seconds"});
+  check_keys(output, "[output]", components::output_keys());
   Problem& problem = file.problem();
   OutputOptions& options = file.plan().output;
   if (const Node* snapshots = output.find("snapshots")) {
@@ -190,14 +198,10 @@ void read_output(RunFile& file) {
     }
   }
   options.elements = flag_or(output, "elements", false);
-  if (options.elements && problem.model != "gravity") {
+  if (options.elements && !is_gravity(problem)) {
     output.find("elements")
         ->place.fail("the model '{}' has no primary to take elements about", problem.model);
   }
-  problem.megno = flag_or(output, "megno", false) || problem.stops.megno > 0;
-  problem.least_separation =
-      flag_or(output, "least_separation", problem.split == Split::regularized) ||
-      has_pair_stop(problem.stops);
 }
 
 }  // namespace
@@ -205,7 +209,7 @@ void read_output(RunFile& file) {
 void read_units(RunFile& file) {
   const Node& system = file.section("system");
   Problem& problem = file.problem();
-  Words keys(system_keys.begin(), system_keys.end());
+  Words keys = components::system_keys();
   if (const Node* model = system.find("model"); model != nullptr && as_text(*model) != "gravity") {
     Words names = model_names();
     names.insert(names.begin(), "gravity");
@@ -237,17 +241,26 @@ void read_units(RunFile& file) {
 
 void read_settings(RunFile& file) {
   read_softening(file, file.section("system"));
-  if (file.problem().model == "gravity") {
-    read_gravity(file, file.section("system"));
+  if (is_gravity(file.problem())) {
+    file.definition.center = flag_or(file.section("system"), "center", false);
+    if (const Node* gr = file.section("system").find("gr")) {
+      file.definition.gr_place = gr->place;
+    }
   } else {
     read_model(file, file.section("system"));
   }
   read_integrate(file);
-  read_stops(file);
   read_output(file);
-  if (const auto conflict = find_conflict(file.problem())) {
-    const Node& section = file.section(conflict->table);
-    const Node* key = section.find(conflict->key);
+  check_keys(file.section("stop"), "[stop]", components::keys_in("stop"));
+  for (const components::Component& component : components::all()) {
+    if (ComponentSettings settings(file, component); component.read != nullptr) {
+      component.read(settings, file.problem());
+    }
+  }
+  read_forces(file);
+  if (const auto conflict = find_conflict({file.problem()})) {
+    const Node& section = file.section(conflict->rule->table);
+    const Node* key = section.find(conflict->rule->key);
     (key != nullptr ? key : &section)->place.fail("{}", conflict->message);
   }
 }

@@ -30,6 +30,18 @@ std::string constant_text(const Node& node, const Node& root, const ResultHeader
   return parse_quad(trimmed(node.text)) ? node.text : fmt::format("{:.36g}", value.hi);
 }
 
+/// A number as the source had it: a constant, or its own value for each member.
+void inherit_number(Node& node, const std::string& key, const Node& root,
+                    const ResultReader& source) {
+  if (std::ranges::count(source.layout().columns, key, &Column::key) > 0) {
+    node.kind = Node::Kind::string;
+    node.text = "source_" + identifier_of(key);
+    node.children.clear();
+  } else if (node.kind == Node::Kind::string) {
+    node.text = constant_text(node, root, source.header());
+  }
+}
+
 bool is_default(const Node& node) {
   const auto number = parse_quad(trimmed(node.text));
   return node.text == "false" || node.text == "nbody" || node.text == "gravity" ||
@@ -67,14 +79,35 @@ bool inherit_system(Node& system, const ResultReader& source, const Place& place
     copy.place = place;
     copy.kind = node.kind;
     copy.text = node.text;
-    if (std::ranges::count(source.layout().columns, node.key, &Column::key) > 0) {
-      copy.kind = Node::Kind::string;
-      copy.text = "source_" + identifier_of(node.key);
-    } else if (node.kind == Node::Kind::string && std::ranges::count(words, node.key) == 0) {
-      copy.text = constant_text(node, root, source.header());
+    if (std::ranges::count(words, node.key) == 0) {
+      inherit_number(copy, node.key, root, source);
     }
   }
   return system.children.size() > own_keys;
+}
+
+bool inherit_forces(Node& root, const ResultReader& source, const Place& place) {
+  Node theirs = run_file_of(source, place);
+  Node* forces = theirs.find("force");
+  if (forces == nullptr || root.find("force") != nullptr) {
+    return false;
+  }
+  const Words words = {"kind", "name", "source"};
+  for (Node& force :
+       forces->kind == Node::Kind::array ? std::span(forces->children) : std::span(forces, 1)) {
+    const std::string name = force.find(force.find("name") != nullptr ? "name" : "kind")->text;
+    for (Node& node : force.children) {
+      const std::string key = name + "." + node.key;
+      for (std::size_t k = 0; node.kind == Node::Kind::array && k < 3; ++k) {
+        inherit_number(node.children[k], key + "_" + "xyz"[k], theirs, source);
+      }
+      if (std::ranges::count(words, node.key) == 0) {
+        inherit_number(node, key, theirs, source);
+      }
+    }
+  }
+  root.children.push_back(*forces);
+  return true;
 }
 
 void require_same_system(const Problem& problem, const ResultHeader& header, const Place& place) {

@@ -16,6 +16,9 @@ namespace kickdrift {
 /// set itself. Returns whether there were any.
 bool inherit_system(Node& system, const ResultReader& source, const Place& place);
 
+/// Gives a run file that lists no forces, not even `force = []`, those of the source.
+bool inherit_forces(Node& root, const ResultReader& source, const Place& place);
+
 /// Refuses another model or G, in which the source's states would mean something else.
 void require_same_system(const Problem& problem, const ResultHeader& header, const Place& place);
 

@@ -6,6 +6,7 @@
 #include <numbers>
 #include <optional>
 
+#include "components/component.hpp"
 #include "sweep/warnings.hpp"
 
 namespace kickdrift {
@@ -80,7 +81,8 @@ class StepCheck : public MemberCheck {
   /// With no third body the drift of the kepler split is the whole motion.
   bool is_drift_exact(const Hierarchy& system) const {
     return problem().split == Split::kepler && problem().light_speed.hi == 0 &&
-           system.softening() == 0 && (system.massive().size() == 1 || problem().bodies == 2);
+           problem().forces.empty() && system.softening() == 0 &&
+           (system.massive().size() == 1 || problem().bodies == 2);
   }
 
   /// Softened bodies at one point have no orbit. One of a belt that happens to start beside a
@@ -155,7 +157,7 @@ class StepCheck : public MemberCheck {
   std::string cause(const Offence& offence) const {
     const Orbit& orbit = offence.orbit;
     const std::string subject = name(orbit.lighter().heaviest);
-    const std::string center = problem().model == "gravity" ? name(orbit.heavier()) : "the origin";
+    const std::string center = is_gravity(problem()) ? name(orbit.heavier()) : "the origin";
     if (orbit.body.count > 1 && orbit.body.first == orbit.host.first) {
       return fmt::format("dt = {:.6g} is too long for the cluster of {} ({:.3g} steps per orbit)",
                          offence.dt, subject, orbit.turn_time(0) / offence.dt);
@@ -176,7 +178,7 @@ class StepCheck : public MemberCheck {
   std::string remedy(const Offence& offence) const {
     const std::string adaptive =
         fmt::format("{}scheme = \"multi-product-12\" with tolerance = 1e-12",
-                    problem().model == "gravity" ? "split = \"regularized\" and " : "");
+                    is_gravity(problem()) ? "split = \"regularized\" and " : "");
     if (offence.limit.head_on) {
       return "check its velocity, set softening, or use " + adaptive;
     }

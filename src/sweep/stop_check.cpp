@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "models/problem_rules.hpp"
+#include "components/component.hpp"
 #include "sweep/warnings.hpp"
 
 namespace kickdrift {

@@ -142,7 +142,7 @@ Sweep Sweep::Definition::read(const std::string& text, const std::filesystem::pa
   }
   const Words tables = {"system", "parameters", "ensemble", "integrate", "stop", "output"};
   Words sections = tables;
-  sections.insert(sections.end(), {"body", "cluster"});
+  sections.insert(sections.end(), {"body", "cluster", "force"});
   check_keys(root, "the top level of a run file", sections);
   if (root.children.empty()) {
     place.fail("the run file is empty; it needs bodies and an [integrate] table");
@@ -157,11 +157,12 @@ Sweep Sweep::Definition::read(const std::string& text, const std::filesystem::pa
       root.children.back().place = place;
     }
   }
+  root.children.reserve(root.children.size() + 1);  // Inherited forces must not move the tables.
   RunFile run_file{root, file.parent_path(), *definition,
                    ValueReader(*definition, *root.find("parameters"))};
   const Node* from = root.find("ensemble")->find("from");
   if (from != nullptr && !options.as_source && options.states == nullptr &&
-      inherit_physics(run_file, *from, *root.find("system"))) {
+      inherit_physics(run_file, *from, root)) {
     // The result then states its own physics, for readers and for a run that starts from it.
     Node stored = root;
     std::erase_if(stored.children, [](const Node& table) { return table.children.empty(); });

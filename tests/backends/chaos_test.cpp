@@ -50,11 +50,13 @@ TEST_P(Chaos, AMegnoThresholdEndsAChaoticMember) {
 
 INSTANTIATE_ON(Chaos, every_backend);
 
-/// The kernels' tangent, read from their saved state: 18 numbers for the member, then for each
-/// body and axis q, its low part, v, its low part, and their two tangents, then four more.
+/// The kernels' tangent, read from their saved state: 16 numbers for the member, then for each body
+/// 15 that begin with each axis's q, its low part, v and its low part, and each axis's two
+/// tangents.
 TEST(Tangent, MatchesFiniteDifferencesOfTheSchemeItself) {
   const auto backend = make_backend("cpu");
-  const auto at = [](std::size_t body, int axis) { return 18 + 22 * body + 6 * axis; };
+  const auto at = [](std::size_t body, int axis) { return 16 + 21 * body + 4 * axis; };
+  const auto tangent = [](std::size_t i) { return 31 + 21 * (i / 3) + 2 * (i % 3); };
   Case planets = cases::gravity(
       "1 0 0 0 0 0 0   0.01 1 0 0 0 1.2 0.1   0.02 -2.3 0 0 0 -0.65 0   0 0 4 0.1 -0.5 0 0", 6,
       0.6);
@@ -66,8 +68,8 @@ TEST(Tangent, MatchesFiniteDifferencesOfTheSchemeItself) {
       const auto integration = backend->start(c.problem, c.members);
       std::vector<double> state = integration->save();
       for (std::size_t i = 0; i < 12; ++i) {
-        state[at(i / 3, i % 3)] += nudge * state[at(i / 3, i % 3) + 4];
-        state[at(i / 3, i % 3) + 2] += nudge * state[at(i / 3, i % 3) + 5];
+        state[at(i / 3, i % 3)] += nudge * state[tangent(i)];
+        state[at(i / 3, i % 3) + 2] += nudge * state[tangent(i) + 1];
       }
       integration->restore(state);
       integration->advance(c.problem.t_end, {});
@@ -79,8 +81,8 @@ TEST(Tangent, MatchesFiniteDifferencesOfTheSchemeItself) {
     for (std::size_t i = 0; i < 12; ++i) {
       const std::size_t q = at(i / 3, i % 3);
       // Central differences err by 1e-12 times a third derivative, and by 1e-9 from rounding.
-      EXPECT_NEAR((ahead[q] - behind[q]) / 2e-6, middle[q + 4], 1e-7) << c.problem.scheme.name;
-      EXPECT_NEAR((ahead[q + 2] - behind[q + 2]) / 2e-6, middle[q + 5], 1e-7);
+      EXPECT_NEAR((ahead[q] - behind[q]) / 2e-6, middle[tangent(i)], 1e-7) << c.problem.scheme.name;
+      EXPECT_NEAR((ahead[q + 2] - behind[q + 2]) / 2e-6, middle[tangent(i) + 1], 1e-7);
     }
   }
 }

@@ -78,7 +78,7 @@ Case subset(const Case& c, const std::vector<std::size_t>& numbers) {
   const Members& m = c.members;
   return {c.problem,
           {numbers.size(), pick(m.mass), pick(m.radius), pick(m.position), pick(m.velocity),
-           pick(m.dt), pick(m.softening), pick(m.parameters)},
+           pick(m.dt), pick(m.softening), pick(m.parameters), pick(m.force_numbers)},
           {}};
 }
 

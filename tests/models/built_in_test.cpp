@@ -51,12 +51,12 @@ TEST(BuiltIn, FollowATangentThatGrowsAsTheOrbitsPart) {
     const States plain = run_on("cpu", c).final_state;
     EXPECT_EQ(state_error(found->finish().final_state, plain), 0) << c.problem.model;
 
-    // In saved state, the growth's logarithm is number 14, and each axis's tangents follow 22.
+    // In saved state, the growth's logarithm is number 11, and the tangents begin at 31.
     Case nudged = c;
     constexpr double nudge = 1e-8;
     for (int n = 0; n < 6; ++n) {
       Wide& x = (n % 2 == 0 ? nudged.members.position : nudged.members.velocity)[n / 2];
-      x = to_wide(widen(x) + nudge * first[22 + 6 * (n / 2) + n % 2]);
+      x = to_wide(widen(x) + nudge * first[31 + n]);
     }
     const papers::State a = papers::state_of(plain);
     const papers::State b = papers::state_of(run_on("cpu", nudged).final_state);
@@ -65,7 +65,7 @@ TEST(BuiltIn, FollowATangentThatGrowsAsTheOrbitsPart) {
       end = std::hypot(end, static_cast<double>(a[i] - b[i]));
     }
     // The difference errs by the nudge, and by rounding over the nudge.
-    EXPECT_NEAR(found->save()[14], std::log(end / nudge), 1e-6) << c.problem.model;
+    EXPECT_NEAR(found->save()[11], std::log(end / nudge), 1e-6) << c.problem.model;
   }
 }
 

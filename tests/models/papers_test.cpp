@@ -3,8 +3,8 @@
 #include <fstream>
 #include <sstream>
 
+#include "components/component.hpp"
 #include "models/figures.hpp"
-#include "models/limits.hpp"
 #include "models/measures.hpp"
 
 namespace kickdrift::papers {

@@ -9,15 +9,12 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
-from ._core import InputError, Sweep
+from ._core import InputError, Sweep, output_keys, system_keys
 from ._run import Options, StrPath, run_sweep
 from ._toml import document_text, quoting_lines
 
 # The tables of keywords. Any other goes to [integrate], which refuses those it does not know.
-_TABLES = {
-    "system": ("model", "units", "G", "softening", "center", "gr", "c"),
-    "output": ("snapshots", "elements", "megno", "least_separation", "checkpoint_seconds"),
-}
+_TABLES = {"system": system_keys(), "output": output_keys()}
 
 
 def integrate(
@@ -29,14 +26,15 @@ def integrate(
     radius: ArrayLike | None = None,
     stop: Mapping[str, Any] | None = None,
     system: Mapping[str, Any] | None = None,
+    force: Mapping[str, Any] | Sequence[Mapping[str, Any]] | None = None,
     output: StrPath | None = None,
     **settings: Any,
 ) -> xr.Dataset:
     """Integrates states of shape (member, body, 3), or (body, 3) for one system.
 
     `mass` and `radius` have the shape (member, body) or (body,). `settings` are keys of a run
-    file's [integrate], [system] and [output], and `Options`. `stop` is the table [stop], and
-    `system` holds a model's parameters.
+    file's [integrate], [system] and [output], and `Options`. `stop` is the table [stop],
+    `system` holds a model's parameters, and `force` is one [[force]] or a list of them.
     """
     arrays = [_real(name, x) for name, x in (("position", position), ("velocity", velocity))]
     if any(x.ndim not in (2, 3) or x.shape[-1] != 3 for x in arrays):
@@ -66,7 +64,7 @@ def integrate(
     options = take([field.name for field in fields(Options)])
     document = {table: take(keys) for table, keys in _TABLES.items()}
     document["system"].update(system or {})
-    text = document_text({**document, "integrate": settings, "stop": stop})
+    text = document_text({**document, "integrate": settings, "stop": stop, "force": force})
     file = Path("<settings>")
     with quoting_lines(text, file.name):
         sweep = Sweep.from_arrays(labels, m, r, q, v, text)

@@ -19,8 +19,9 @@ _MOST_PAIRS = 2e8  # Over all snapshots; a few seconds' work.
 def _softening(member: xr.Dataset) -> float | None:
     """None unless the energy is plainly that of softened Newtonian gravity."""
     try:
-        system = tomllib.loads(member.attrs["run_file"]).get("system", {})
-        if member.attrs["model"] != "gravity" or system.get("gr"):
+        run_file = tomllib.loads(member.attrs["run_file"])
+        system = run_file.get("system", {})
+        if member.attrs["model"] != "gravity" or system.get("gr") or run_file.get("force"):
             return None
         if "softening" in member.variables and "softening" in system:
             return float(member["softening"])

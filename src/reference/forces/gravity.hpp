@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "reference/dynamics.hpp"
+#include "reference/forces/force.hpp"
 
 namespace kickdrift::reference {
 
@@ -35,6 +36,41 @@ struct Bodies {
   Real softening = 0;
   Real light_speed = 0;
 
+  struct Listed {
+    std::size_t source;
+    std::shared_ptr<const ListedForce<Real>> force;
+  };
+  std::vector<Listed> listed;  ///< Those whose source has mass.
+
+  /// Adds `field(force, body, source)` times G m for each listed force, and the reactions.
+  template <class FieldOf>
+  Field<Real> plus_listed(Field<Real> sum, FieldOf field) const {
+    for (const auto& [j, force] : listed) {
+      for (std::size_t i = 0; i < mass.size(); ++i) {
+        const Vec<Real> term = i != j ? g * field(*force, i, j) : Vec<Real>{};
+        sum[i] += mass[j] * term;
+        sum[j] -= mass[i] != 0 ? mass[i] * term : Vec<Real>{};
+      }
+    }
+    return sum;
+  }
+
+  Field<Real> plus_listed_pulls(Field<Real> sum, const Field<Real>& q) const {
+    return plus_listed(std::move(sum), [&](const auto& force, std::size_t i, std::size_t j) {
+      return force.pull(q[i] - q[j]);
+    });
+  }
+
+  /// Minus the potential of the listed forces on body i, at `from_source(j)` from each source j.
+  template <class FromSource>
+  Real listed_depth(std::size_t i, FromSource from_source) const {
+    Real sum = 0;
+    for (const auto& [j, force] : listed) {
+      sum += i != j ? g * mass[j] * force->depth(from_source(j)) : 0;
+    }
+    return sum;
+  }
+
   /// Calls visit(i, j) once for each pair that holds a massive body; j is massive.
   template <class Visit>
   void for_each_pair(Visit visit) const {
@@ -66,15 +102,20 @@ class Gravity : public Dynamics<Real> {
   explicit Gravity(Bodies<Real> bodies) : bodies_(std::move(bodies)) {}
 
   Field<Real> acceleration(const Field<Real>& q, Real /*t*/) const override {
-    return pair_sum(
-        [&](std::size_t i, std::size_t j) { return bodies_.attraction(q, i, j).pull(); });
+    return bodies_.plus_listed_pulls(
+        pair_sum([&](std::size_t i, std::size_t j) { return bodies_.attraction(q, i, j).pull(); }),
+        q);
   }
 
   Field<Real> acceleration_change(const Field<Real>& q, Real /*t*/,
                                   const Field<Real>& d) const override {
-    return pair_sum([&](std::size_t i, std::size_t j) {
+    Field<Real> sum = pair_sum([&](std::size_t i, std::size_t j) {
       return bodies_.attraction(q, i, j).pull_change(d[j] - d[i]);
     });
+    return bodies_.plus_listed(std::move(sum),
+                               [&](const auto& force, std::size_t i, std::size_t j) {
+                                 return force.pull_change(q[i] - q[j], d[i] - d[j]);
+                               });
   }
 
   Invariants<Real> invariants(const Phase<Real>& phase) const override {
@@ -85,7 +126,8 @@ class Gravity : public Dynamics<Real> {
     for (const std::size_t i : bodies_.massive) {
       const Real m = bodies_.mass[i];
       const Real kinetic = m * dot(phase.v[i], phase.v[i]) / 2;
-      Real depth = 0;
+      Real depth =
+          m * bodies_.listed_depth(i, [&](std::size_t j) { return phase.q[i] - phase.q[j]; });
       for (const std::size_t j : bodies_.massive) {
         if (j < i) {
           depth += bodies_.g * m * bodies_.mass[j] * bodies_.attraction(phase.q, i, j).depth();

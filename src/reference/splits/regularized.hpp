@@ -42,6 +42,14 @@ class RegularizedSplit : public Gravity<Real> {
       phase.drift_rate +=
           phase.live[i] ? weight_[i] * dt * dot(a[i], before[i] + phase.v[i]) / 2 : 0;
     }
+    // U leaves the listed forces out, so B gives up their work.
+    const Field<Real> listed = this->bodies().plus_listed_pulls(Field<Real>(a.size()), phase.q);
+    for (std::size_t i = 0; i < a.size(); ++i) {
+      const Real work =
+          phase.live[i] ? weight_[i] * dt * dot(listed[i], before[i] + phase.v[i]) / 2 : 0;
+      phase.binding -= work;
+      phase.drift_rate -= work;
+    }
     // The massive bodies miss the work of the nominal reaction, so T - U falls by that much, and
     // B = U - T must rise by it for drifts and kicks to keep the same clock.
     this->bodies().for_each_pair([&](std::size_t i, std::size_t j) {

@@ -1,9 +1,15 @@
-#include "backends/tangent.hpp"
+#include "components/observers/megno.hpp"
+
+#include <fmt/core.h>
 
 #include <array>
 
-namespace kickdrift::backends {
+namespace kickdrift::components {
 namespace {
+
+using kernels::BodyRecord;
+using kernels::MemberRecord;
+using Real = long double;
 
 /// Smooth, with period 1 and mean 0, and the same with any C library.
 double wave(double x) {
@@ -23,7 +29,6 @@ struct Scales {
 };
 
 /// Root-mean-square distance, and a speed that is not zero for bodies at rest.
-template <class Real>
 Scales scales_of(const System<Real>& system, const Point<Real>& centre) {
   Real length2 = 0;
   Real speed2 = 0;
@@ -41,11 +46,10 @@ Scales scales_of(const System<Real>& system, const Point<Real>& centre) {
   return scales.length > 0 && scales.speed > 0 ? scales : Scales{};
 }
 
-}  // namespace
-
-template <class Real>
-void pack_tangent(const Problem& problem, const System<Real>& system, MemberRecord& member,
-                  std::span<BodyRecord> bodies) {
+/// A unit vector with no special direction, and the time that weighs its velocities. Both follow
+/// from the state about the centre of mass, and so not from units, frame or order of bodies.
+void set_tangent(const Start& start) {
+  const auto& [problem, system, member, bodies] = start;
   const bool is_system = problem.model == "gravity" && bodies.size() > 1;
   const Point<Real> centre = is_system ? system.centre() : Point<Real>{};
   const Scales scales = is_system ? scales_of(system, centre) : Scales{};
@@ -84,26 +88,68 @@ void pack_tangent(const Problem& problem, const System<Real>& system, MemberReco
   }
 }
 
+void report_megno(const MemberRecord& member, Outcome& outcome) {
+  const kernels::Megno<double>& m = member.megno;
+  if (const double t = m.elapsed; t > 0) {
+    outcome.megno = m.megno_integral / t;
+    // The slope of the least-squares line through Y(t) (Cincotta & Simo 2000).
+    outcome.lyapunov = 12 * (m.megno_moment / t - m.megno_integral / 2) / (t * t);
+  }
+}
+
+void read_megno(Settings& settings, Problem& problem) {
+  const double limit = problem.stops.megno = settings.number("megno").hi;
+  problem.megno = settings.flag("megno") || limit > 0;
+  if (limit > 0 && limit <= 2 && is_gravity(problem)) {
+    settings.warn(
+        "megno",
+        fmt::format("megno = {} also stops regular orbits, whose MEGNO tends to 2; use 5 or more",
+                    limit));
+  }
+}
+
+template <double kernels::Megno<double>::*Integral>
+double& integral(MemberRecord& member) {
+  return member.megno.*Integral;
+}
+
+template <int Axis, bool OfVelocity>
+double& tangent(BodyRecord& body) {
+  return (OfVelocity ? body.v : body.q)[Axis].tangent;
+}
+
+}  // namespace
+
 double tangent_norm2(const MemberRecord& member, std::span<const BodyRecord> bodies) {
   double sum = 0;
   for (const BodyRecord& b : bodies) {
-    for (int k = 0; is_moving(b) && k < 3; ++k) {
+    for (int k = 0; b.status == Status::pending && k < 3; ++k) {
       sum += b.q[k].tangent * b.q[k].tangent + member.time_scale2 * b.v[k].tangent * b.v[k].tangent;
     }
   }
   return sum;
 }
 
-double lyapunov_exponent(const kernels::Megno<double>& megno) {
-  const double t = megno.elapsed;
-  return 12 * (megno.megno_moment / t - megno.megno_integral / 2) / (t * t);
+Component megno() {
+  using M = kernels::Megno<double>;
+  return {.name = "megno",
+          .keys = {{"stop", "megno", Dimension::none, Range::not_negative}, {"output", "megno"}},
+          .is_on = [](const Problem& problem) { return problem.megno; },
+          .read = read_megno,
+          .configure =
+              [](const Problem& problem, kernels::Program& program) {
+                program.arithmetic = kernels::Arithmetic::dual;
+                program.watch.megno = problem.stops.megno;
+              },
+          .prepare = set_tangent,
+          .report = report_megno,
+          .datasets = {{"megno", "mean MEGNO", Dimension::none, &Outcome::megno},
+                       {"lyapunov", "Lyapunov exponent", Dimension::rate, &Outcome::lyapunov}},
+          .saved = {.member = {integral<&M::elapsed>, integral<&M::log_growth>,
+                               integral<&M::log_rescaled>, integral<&M::log_integral>,
+                               integral<&M::megno_integral>, integral<&M::megno_moment>},
+                    .body = {tangent<0, false>, tangent<0, true>, tangent<1, false>,
+                             tangent<1, true>, tangent<2, false>, tangent<2, true>}}};
 }
 
-template void pack_tangent(const Problem&, const System<long double>&, MemberRecord&,
-                           std::span<BodyRecord>);
-#if defined(__SIZEOF_FLOAT128__)
-template void pack_tangent(const Problem&, const System<Quad>&, MemberRecord&,
-                           std::span<BodyRecord>);
-#endif
-
-}  // namespace kickdrift::backends
+}  // namespace kickdrift::components

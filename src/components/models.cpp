@@ -4,10 +4,10 @@
 #include <mutex>
 #include <set>
 
+#include "components/component.hpp"
 #include "core/nearest.hpp"
 #include "kickdrift/error.hpp"
 #include "kickdrift/model.hpp"
-#include "models/limits.hpp"
 
 namespace kickdrift {
 namespace {
@@ -43,7 +43,8 @@ const Model* model_named(std::string_view name) {
 }
 
 void check_parameter_names(const Model& model) {
-  std::set<std::string> taken(system_keys.begin(), system_keys.end());
+  const std::vector<std::string> keys = components::system_keys();
+  std::set<std::string> taken(keys.begin(), keys.end());
   for (const ModelParameter& parameter : model.parameters) {
     if (parameter.name.empty() || !taken.insert(parameter.name).second) {
       throw InputError(

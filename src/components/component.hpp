@@ -1,0 +1,134 @@
+#pragma once
+
+// How a force, an observer or a split describes itself. Run files, rules, kernels' programs, saved
+// state and the result's layout are all made from these.
+
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/system.hpp"
+#include "kernels/program.hpp"
+#include "kickdrift/problem.hpp"
+
+namespace kickdrift::components {
+
+enum class Dimension { none, length, time, rate };
+enum class Range { any, not_negative, positive };
+
+struct Key {
+  std::string_view table;  ///< "system", "stop", "output", or "force" for one of a [[force]].
+  std::string_view name;
+  Dimension dimension = Dimension::none;
+  Range range = Range::any;
+  /// Of a force: one number, or three for a vector. With none, it is the source's radius.
+  std::vector<double> defaults = {};
+};
+
+/// A component's own keys in a run file.
+class Settings {
+ public:
+  virtual ~Settings() = default;
+
+  /// A key that stands in two tables is a flag in [output], and a number in the other.
+  virtual bool flag(std::string_view key, bool fallback = false) = 0;
+  /// Within the key's range; 0 if it is not given.
+  virtual Wide number(std::string_view key) = 0;
+  /// Of the run's units, if they have one.
+  virtual std::optional<Wide> light_speed() const = 0;
+  virtual void warn(std::string_view key, const std::string& text) = 0;
+  [[noreturn]] virtual void fail(std::string_view key, const std::string& text) = 0;
+};
+
+/// A number that it adds to each member's results.
+struct Dataset {
+  const char* name;
+  const char* long_name;
+  Dimension dimension;
+  double Outcome::*value;
+};
+
+/// The fields that its steps change. Any change to the lists needs a new version.
+struct Saved {
+  int version = 1;
+  std::vector<double& (*)(kernels::MemberRecord&)> member = {};
+  std::vector<double& (*)(kernels::BodyRecord&)> body = {};
+};
+
+/// A member at the start. Its records have their masses, radii and states.
+struct Start {
+  const Problem& problem;
+  const System<long double>& system;
+  kernels::MemberRecord& member;
+  std::span<kernels::BodyRecord> bodies;
+};
+
+/// What only a kind of [[force]] has.
+struct ForceTraits {
+  bool needs_velocity = false;
+  bool needs_time = false;
+  bool keeps_energy = true;
+  bool keeps_angular_momentum = true;
+  /// Why one member's numbers make no force; empty if they do.
+  std::string (*flaw)(std::span<const Wide> numbers) = nullptr;
+  /// Turns them into those that the kernels take.
+  void (*prepare)(std::span<Wide> numbers) = nullptr;
+};
+
+/// All but the name may be left out.
+struct Component {
+  std::string_view name;
+  std::vector<Key> keys = {};
+  /// Left out by a kind of [[force]], which is on where the problem lists it.
+  bool (*is_on)(const Problem&) = nullptr;
+  void (*read)(Settings&, Problem&) = nullptr;
+  void (*configure)(const Problem&, kernels::Program&) = nullptr;
+  void (*prepare)(const Start&) = nullptr;
+  void (*report)(const kernels::MemberRecord&, Outcome&) = nullptr;
+  std::vector<Dataset> datasets = {};
+  Saved saved = {};
+  std::optional<ForceTraits> force = {};
+};
+
+/// In the order in which they read their keys, and in which their datasets are stored.
+const std::vector<Component>& all();
+std::vector<const Component*> used_by(const Problem& problem);
+
+/// The names of the components' keys in one table of a run file.
+std::vector<std::string> keys_in(std::string_view table);
+/// Those of [system], which a model's parameters join, and of [output].
+std::vector<std::string> system_keys();
+std::vector<std::string> output_keys();
+
+std::vector<std::string> force_kinds();
+/// Throws InputError with the nearest kind.
+const Component& find_force(std::string_view kind);
+/// How many numbers it takes for each member.
+std::size_t number_count(const Component& force);
+std::size_t force_number_count(const Problem& problem);
+/// Whether any of the problem's forces has that trait set to `value`.
+bool any_force(const Problem& problem, bool ForceTraits::*trait, bool value = true);
+
+}  // namespace kickdrift::components
+
+namespace kickdrift {
+
+inline bool is_gravity(const Problem& problem) {
+  return problem.model == "gravity";
+}
+
+inline bool has_pair_stop(const Stops& stops) {
+  return stops.encounter > 0 || stops.encounter_hill > 0 || stops.collision;
+}
+
+/// Whether a step's length in time is found only by taking it.
+inline bool is_clocked(const Problem& problem) {
+  return problem.tolerance > 0 || problem.split == Split::regularized;
+}
+
+/// Whether the scheme needs nothing but the flows of two parts.
+bool is_plain(const Scheme& scheme);
+
+}  // namespace kickdrift

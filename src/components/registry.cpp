@@ -1,0 +1,104 @@
+#include <fmt/format.h>
+
+#include "components/forces/gravity.hpp"
+#include "components/forces/model.hpp"
+#include "components/forces/relativity.hpp"
+#include "components/observers/encounter.hpp"
+#include "components/observers/energy.hpp"
+#include "components/observers/escape.hpp"
+#include "components/observers/least_separation.hpp"
+#include "components/observers/megno.hpp"
+#include "components/splits/kepler.hpp"
+#include "components/splits/kinetic.hpp"
+#include "components/splits/regularized.hpp"
+#include "kickdrift/error.hpp"
+
+namespace kickdrift::components {
+
+const std::vector<Component>& all() {
+  // clang-format off
+  static const std::vector<Component> components = {
+      kinetic_split(), kepler_split(), regularized_split(),
+      gravity(), relativity(), model(),
+      escape(), encounter(), megno(), energy_stop(), least_separation()};
+  // clang-format on
+  return components;
+}
+
+std::vector<const Component*> used_by(const Problem& problem) {
+  std::vector<const Component*> used;
+  for (const Component& component : all()) {
+    if (component.force ? std::ranges::count(problem.forces, component.name, &Force::kind) > 0
+                        : component.is_on(problem)) {
+      used.push_back(&component);
+    }
+  }
+  return used;
+}
+
+std::vector<std::string> keys_in(std::string_view table) {
+  std::vector<std::string> names;
+  for (const Component& component : all()) {
+    for (const Key& key : component.keys) {
+      if (key.table == table) {
+        names.emplace_back(key.name);
+      }
+    }
+  }
+  return names;
+}
+
+std::vector<std::string> system_keys() {
+  std::vector<std::string> names = keys_in("system");
+  names.insert(names.begin(), {"model", "units", "G", "center", "bodies", "epoch"});
+  return names;
+}
+
+std::vector<std::string> output_keys() {
+  std::vector<std::string> names = keys_in("output");
+  names.insert(names.begin(), {"snapshots", "elements", "checkpoint_seconds"});
+  return names;
+}
+
+std::vector<std::string> force_kinds() {
+  std::vector<std::string> kinds;
+  for (const Component& component : all()) {
+    if (component.force) {
+      kinds.emplace_back(component.name);
+    }
+  }
+  return kinds;
+}
+
+const Component& find_force(std::string_view kind) {
+  const auto found = std::ranges::find(all(), kind, &Component::name);
+  if (found == all().end() || !found->force) {
+    throw InputError(fmt::format("there is no force of the kind '{}'; the kinds are: {}", kind,
+                                 fmt::join(force_kinds(), ", ")));
+  }
+  return *found;
+}
+
+std::size_t number_count(const Component& force) {
+  std::size_t count = 0;
+  for (const Key& key : force.keys) {
+    count += std::max<std::size_t>(key.defaults.size(), 1);
+  }
+  return count;
+}
+
+std::size_t force_number_count(const Problem& problem) {
+  std::size_t count = 0;
+  for (const Force& force : problem.forces) {
+    count += number_count(find_force(force.kind));
+  }
+  return count;
+}
+
+bool any_force(const Problem& problem, bool ForceTraits::*trait, bool value) {
+  return std::ranges::any_of(problem.forces, [&](const Force& force) {
+    return (*find_force(force.kind).force).*trait == value;
+  });
+}
+
+}  // namespace kickdrift::components

@@ -1,0 +1,414 @@
+#include "components/rules.hpp"
+
+#include <fmt/core.h>
+
+#include "kernels/models/code.hpp"
+#include "kickdrift/error.hpp"
+#include "kickdrift/model.hpp"
+#include "kickdrift/sweep.hpp"
+
+namespace kickdrift {
+namespace {
+
+using Text = std::string;
+using R = const RunFacts&;
+
+template <class... Values>
+Text say(bool is_refused, fmt::format_string<Values...> text, Values&&... values) {
+  return is_refused ? fmt::vformat(text, fmt::make_format_args(values...)) : Text();
+}
+
+bool any_stage(const Scheme& scheme, bool (*test)(const Stage&)) {
+  return std::ranges::any_of(scheme.stages, test) ||
+         std::ranges::any_of(scheme.terms, [&](const Term& term) {
+           return std::ranges::any_of(term.stages, test);
+         });
+}
+
+bool is_shifted(const Stage& stage) {
+  return stage.kind == StageKind::shifted_kick;
+}
+bool has_gradient(const Stage& stage) {
+  return stage.gradient.hi != 0;
+}
+bool is_processed(R r) {
+  return !r.problem.scheme.pre_stages.empty();
+}
+bool on_kernels(R r) {
+  return r.backend != nullptr && r.backend->runs_kernels;
+}
+bool on_reference(R r) {
+  return r.backend != nullptr && !r.backend->runs_kernels;
+}
+bool is_single(R r) {
+  return r.problem.precision == Precision::single;
+}
+int flows_of(R r) {
+  return is_gravity(r.problem) ? 0 : find_model(r.problem.model).flows;
+}
+std::size_t massive_of(R r) {
+  return r.extent != nullptr ? r.extent->massive : 0;
+}
+
+/// The first component in use that is not among `names`; empty if there is none.
+std::string_view first_lacking(R r, const std::vector<std::string>& names) {
+  for (const components::Component* component : components::used_by(r.problem)) {
+    if (std::ranges::count(names, component->name) == 0) {
+      return component->name;
+    }
+  }
+  return {};
+}
+
+Text bad_numbers(R r) {
+  const Problem& p = r.problem;
+  const auto is_bad = [](double value) { return !(std::isfinite(value) && value >= 0); };
+  if (!std::isfinite(p.t_end.hi - p.t_start.hi)) {
+    return "t_start and t_end must be finite";
+  }
+  if (is_bad(p.gravitational_constant.hi) || p.gravitational_constant.hi == 0) {
+    return "G must be finite and above zero";
+  }
+  const auto values = {p.light_speed.hi,       p.tolerance,
+                       p.stops.escape,         p.stops.encounter,
+                       p.stops.encounter_hill, p.stops.megno,
+                       p.stops.energy_error,   static_cast<double>(p.max_steps)};
+  return say(std::ranges::any_of(values, is_bad),
+             "c, tolerance, max_steps and stops must be finite, not negative");
+}
+
+Text bad_forces(R r) {
+  for (const Force& force : r.problem.forces) {
+    if (components::find_force(force.kind); force.source >= r.problem.bodies) {
+      return fmt::format("the source of a force is body {}, but there are {}", force.source,
+                         r.problem.bodies);
+    }
+  }
+  return say(r.problem.forces.size() > kernels::max_forces ||
+                 components::force_number_count(r.problem) > kernels::max_force_numbers,
+             "a run takes at most {} forces, with {} numbers in all; leave out the weakest",
+             kernels::max_forces, kernels::max_force_numbers);
+}
+
+Text bad_arrays(R r) {
+  const Problem& p = r.problem;
+  const Members& m = *r.members;
+  const std::size_t bodies = m.count * p.bodies;
+  const std::size_t parameters = is_gravity(p) ? 0 : find_model(p.model).parameters.size();
+  if (!((m.mass.size() == bodies || (!is_gravity(p) && m.mass.empty())) &&
+        m.position.size() == 3 * bodies && m.velocity.size() == 3 * bodies &&
+        (m.softening.empty() || m.softening.size() == m.count) &&
+        (p.tolerance > 0 || m.dt.size() == m.count) &&
+        (!p.stops.collision || m.radius.size() == bodies) &&
+        m.force_numbers.size() == m.count * components::force_number_count(p))) {
+    return fmt::format(
+        "the members' arrays do not fit {} members of {} bodies; see kickdrift::Members for their "
+        "shapes",
+        m.count, p.bodies);
+  }
+  for (std::size_t i = 0; is_gravity(p) && i < bodies; ++i) {
+    // A sweep marks a member with an invalid draw by NaN positions, and the rest go on.
+    if ((m.mass[i].hi < 0 || (p.stops.collision && m.radius[i] < 0)) &&
+        !std::isnan(m.position[3 * i].hi)) {
+      return fmt::format("body {} of member {} has a negative mass or radius; give 0 or more",
+                         i % p.bodies, i / p.bodies);
+    }
+  }
+  return say(!is_gravity(p) && m.parameters.size() != m.count * parameters,
+             "the model '{}' takes {} parameters for each member", p.model, parameters);
+}
+
+/// The force gradient divides by the fifth power of a distance, and it and the energy hold the
+/// square of G m. Out of range they give zero, and so a wrong orbit, where a NaN would be noticed.
+Text out_of_range(R r) {
+  const Problem& p = r.problem;
+  const double sizes = is_single(r) ? 1e6 : 1e50;
+  const auto is_out = [](double x, double range) { return x > range || x < 1 / range; };
+  const bool has_gradients = std::ranges::any_of(p.scheme.stages, has_gradient);
+  const bool has_energy = p.stops.energy_error > 0 || p.split == Split::regularized;
+  for (std::size_t member = 0; is_gravity(p) && member < r.members->count; ++member) {
+    const Wide* q = &r.members->position[3 * member * p.bodies];
+    double size = 0;
+    double mu = 0;
+    for (std::size_t i = 0; i < 3 * p.bodies; ++i) {
+      size = std::max(size, std::abs(q[i].hi - q[i % 3].hi));
+      mu += i < p.bodies ? p.gravitational_constant.hi * r.members->mass[member * p.bodies + i].hi
+                         : 0;
+    }
+    if (size > 0 && is_out(size, sizes)) {
+      return fmt::format(
+          "a system {:g} across is out of range in this precision; choose units that put it "
+          "between {:g} and {:g}",
+          size, 1 / sizes, sizes);
+    }
+    const double squares = is_single(r) ? 1e30 : 1e250;
+    const double acceleration = mu / (size * size);
+    if (mu > 0 && size > 0 &&
+        ((has_gradients && is_out(acceleration * acceleration / size, squares)) ||
+         (has_energy && is_out(mu * (mu / size), squares)))) {
+      return fmt::format(
+          "G m = {:g} in a system {:g} across is out of range in this precision; choose units that "
+          "bring both nearer to 1",
+          mu, size);
+    }
+  }
+  return {};
+}
+
+Text unfit_model(R r) {
+  const Problem& p = r.problem;
+  const char* reason = p.bodies != 1               ? "has exactly one body; give a single [[body]]"
+                       : p.split != Split::kinetic ? "has only the kinetic split; remove 'split'"
+                       : p.light_speed.hi != 0 || !p.forces.empty()
+                           ? "takes no gr or [[force]], which belong to gravity"
+                       : has_pair_stop(p.stops) || p.least_separation
+                           ? "has no pairs of bodies, so no encounter, radius or least_separation"
+                           : nullptr;
+  return is_gravity(p) || reason == nullptr ? Text()
+                                            : fmt::format("the model '{}' {}", p.model, reason);
+}
+
+Text uncompiled_model(R r) {
+  using enum kernels::Arithmetic;
+  const kernels::ModelCode* code =
+      is_gravity(r.problem) ? nullptr : find_model(r.problem.model).code;
+  const auto arithmetic = is_single(r)                                ? single
+                          : r.problem.precision == Precision::double_ ? double_
+                                                                      : double_double;
+  if (code == nullptr || !on_kernels(r)) {
+    return {};
+  }
+  if (!code->has(arithmetic)) {
+    return fmt::format(
+        "the model \"{0}\" was not compiled in {1} precision; add PRECISIONS {1} to its "
+        "kickdrift_add_model, or set precision = \"double\"",
+        r.problem.model, is_single(r) ? "single" : "double-double");
+  }
+  return say(
+      r.backend->backend == "cuda" && code->cuda[static_cast<int>(arithmetic)] == nullptr,
+      "the model was compiled without CUDA; build it where nvcc is found, or use --backend cpu");
+}
+
+Text too_large_for_a_block(R r) {
+  const Problem& p = r.problem;
+  const std::size_t most = r.backend->most_block_bodies;
+  const bool is_chunked = r.extent->massive <= most / 2 && !is_clocked(p) && !p.megno;
+  const bool is_tiled = !p.scheme.stages.empty() && !any_stage(p.scheme, is_shifted) &&
+                        first_lacking(r, r.backend->large_components).empty();
+  return say(p.bodies > most && !is_chunked && !is_tiled,
+             "on the {} back end a member of more than {} bodies needs either fixed steps, no "
+             "MEGNO and at most {} massive bodies, or the kinetic split with drifts and kicks and "
+             "no stops or [[force]]; this has {} bodies, {} massive; use --backend cpu",
+             r.backend->backend, most, most / 2, p.bodies, r.extent->massive);
+}
+
+const Rule table[] = {
+    {"system", "bodies",
+     "Any run | A body, a scheme, finite times, G above zero, and no negative threshold",
+     [](R r) {
+       const Scheme& s = r.problem.scheme;
+       return r.problem.bodies == 0 ? "there are no bodies; add a [[body]] or system.bodies"
+              : s.stages.empty() && s.terms.empty() && !s.tableau
+                  ? "the scheme is empty; choose one, such as 'leapfrog'"
+                  : bad_numbers(r);
+     }},
+    {"system", "model",
+     "A [model](models.md) | One body, the kinetic split, and no `gr`, `[[force]]` or pairs",
+     unfit_model},
+    {"force", "", "`[[force]]` | At most 8, with 40 numbers in all", bad_forces},
+    {"integrate", "scheme",
+     "A model of exact flows | Plain drifts and kicks, and with more than two flows no processor",
+     [](R r) {
+       return flows_of(r) > 0 && !is_plain(r.problem.scheme)
+                  ? fmt::format(
+                        "'{}' needs a kinetic energy quadratic in the momenta, which the model "
+                        "'{}' lacks; choose a scheme of plain drifts and kicks, such as "
+                        "'blanes-moan-4'",
+                        r.problem.scheme.name, r.problem.model)
+                  : say(flows_of(r) > 2 && is_processed(r),
+                        "the corrector of '{}' is for two parts, and the model '{}' has {}; choose "
+                        "a scheme without one, such as 'blanes-moan-4'",
+                        r.problem.scheme.name, r.problem.model, flows_of(r));
+     }},
+    {"integrate", "split", "The regularized split | Two bodies or more",
+     [](R r) {
+       return say(r.problem.split == Split::regularized && r.problem.bodies < 2,
+                  "the regularized split needs two bodies or more");
+     }},
+    {"integrate", "tolerance", "The Kepler split | Fixed steps, but on `reference`",
+     [](R r) {
+       return say(r.problem.split == Split::kepler && r.problem.tolerance > 0 && !on_reference(r),
+                  "the kepler split takes fixed steps; give dt, or use the regularized split");
+     }},
+    {"integrate", "scheme", "`tolerance` | A multi-product scheme or the 12(10) pair",
+     [](R r) {
+       return say(r.problem.tolerance > 0 && r.problem.scheme.embedded_order == 0,
+                  "'{}' has no error estimate, so it cannot follow a tolerance; give dt, or use a "
+                  "scheme such as 'multi-product-12'",
+                  r.problem.scheme.name);
+     }},
+    {"integrate", "scheme",
+     "The Kepler split | A list of drifts and kicks, gradient kicks included",
+     [](R r) {
+       const Scheme& s = r.problem.scheme;
+       return say(
+           r.problem.split == Split::kepler &&
+               (s.tableau || (!on_reference(r) && (s.stages.empty() || any_stage(s, is_shifted)))),
+           "the kepler split needs a plain list of drifts and kicks, which '{}' is not; use a "
+           "scheme such as 'wisdom-holman' or 'saba-2'",
+           s.name);
+     }},
+    {"integrate", "scheme",
+     "The regularized split | Plain drifts and kicks with no processor, or a multi-product scheme",
+     [](R r) {
+       const Scheme& s = r.problem.scheme;
+       return say(r.problem.split == Split::regularized &&
+                      (any_stage(s, has_gradient) || any_stage(s, is_shifted) || is_processed(r) ||
+                       s.tableau),
+                  "the regularized split takes no gradient or shifted kicks, correctors or "
+                  "tableaux, so not '{}'; use 'leapfrog', a composition or a multi-product",
+                  s.name);
+     }},
+    {"stop", "energy_error", "The `energy_error` stop | No processor or corrector",
+     [](R r) {
+       return say(r.problem.stops.energy_error > 0 && is_processed(r),
+                  "'{}' corrects only its output, so the energy between outputs is not the true "
+                  "one; drop the energy_error stop or the corrector",
+                  r.problem.scheme.name);
+     }},
+    {"", "", "Members given from C++ | Arrays of the right shapes, and no negative mass or radius",
+     [](R r) { return r.members != nullptr ? bad_arrays(r) : Text(); }},
+    {"", "", "Any force, observer or split | A back end that has it; today each has all",
+     [](R r) {
+       const std::string_view lacking =
+           r.backend != nullptr ? first_lacking(r, r.backend->components) : "";
+       return lacking.empty() ? Text()
+                              : fmt::format("the {} back end lacks '{}'; use another",
+                                            r.backend->backend, lacking);
+     }},
+    {"", "", "A tableau, on `cpu` and `cuda` | At most 17 stages",
+     [](R r) {
+       return say(on_kernels(r) && r.problem.scheme.tableau &&
+                      r.problem.scheme.tableau->c.size() > kernels::max_slots,
+                  "a tableau may have at most {} stages", kernels::max_slots);
+     }},
+    {"", "", "MEGNO and its stop, on `cpu` and `cuda` | `megno` on, in double precision",
+     [](R r) {
+       return on_kernels(r) && r.problem.stops.megno > 0 && !r.problem.megno
+                  ? "a MEGNO stop needs `megno` to be on"
+                  : say(on_kernels(r) && r.problem.megno &&
+                            r.problem.precision != Precision::double_,
+                        "MEGNO is computed in double precision only; set precision = \"double\"");
+     }},
+    {"", "", "`math = \"fast\"` | More than 256 massive bodies, in single or double, without MEGNO",
+     [](R r) {
+       const bool is_fast = on_kernels(r) && r.problem.fast_math;
+       return is_fast && (r.problem.megno || r.problem.precision == Precision::double_double)
+                  ? "math = \"fast\" does not go with MEGNO or double-double; use math = \"exact\""
+                  : say(is_fast && r.extent != nullptr &&
+                            massive_of(r) <= kernels::max_block_bodies,
+                        "math = \"fast\" is for systems of more than {} massive bodies, and this "
+                        "has {}; use math = \"exact\"",
+                        kernels::max_block_bodies, massive_of(r));
+     }},
+    {"", "", "The `energy_error` stop, on `cpu` and `cuda` | At least 1e-14, or 1e-5 in single",
+     [](R r) {  // The kernels find the energy in one word, whose own rounding must not trip it.
+       const double least = is_single(r) ? 1e-5 : 1e-14;
+       return say(on_kernels(r) && r.problem.stops.energy_error > 0 &&
+                      r.problem.stops.energy_error < least,
+                  "the energy_error stop cannot resolve less than {:g} in this precision; raise it",
+                  least);
+     }},
+    {"", "", "`tolerance`, on `cpu` and `cuda` | No model of exact flows",
+     [](R r) {  // A step's net change, of flows that nearly cancel, drowns in their rounding.
+       return say(on_kernels(r) && r.problem.tolerance > 0 && flows_of(r) > 0,
+                  "the model \"{}\" is a sum of exact flows, whose steps the cpu and cuda back "
+                  "ends cannot adapt; give dt, or use --backend reference",
+                  r.problem.model);
+     }},
+    {"", "", "Your own model | To have been compiled for that precision and back end",
+     uncompiled_model},
+    {"", "",
+     "Any units, on `cpu` and `cuda` | A system 1e±6 across at most in single, and 1e±50 in "
+     "double. (GM)²/size⁵ for gradient kicks, and (GM)²/size for the `energy_error` stop and the "
+     "regularized split, within 1e±30 and 1e±250.",
+     [](R r) { return on_kernels(r) && r.members != nullptr ? out_of_range(r) : Text(); }},
+    {"", "",
+     "`tolerance`, the regularized split and MEGNO; multi-product schemes and tableaux | At most "
+     "4,096 bodies; 4,096 massive ones",
+     [](R r) {
+       const Problem& p = r.problem;
+       const std::size_t count = p.megno || is_clocked(p)  ? p.bodies
+                                 : p.scheme.stages.empty() ? massive_of(r)
+                                                           : 0;
+       return r.extent == nullptr
+                  ? Text()
+                  : say(count > r.backend->most_coupled_bodies,
+                        "MEGNO, adaptive or regularized steps, multi-product schemes and tableaux "
+                        "take at most {} bodies in a member, and this has {}; use fixed steps of "
+                        "drifts and kicks, or sweep massless bodies as members",
+                        r.backend->most_coupled_bodies, p.bodies);
+     }},
+    {"", "", "The Kepler split | At most 4,096 massive bodies",
+     [](R r) {
+       return r.extent == nullptr ? Text()
+                                  : say(r.problem.split == Split::kepler &&
+                                            massive_of(r) > r.backend->most_coupled_bodies,
+                                        "the kepler split takes at most {} massive bodies, and "
+                                        "this has {}; use split = \"kinetic\"",
+                                        r.backend->most_coupled_bodies, massive_of(r));
+     }},
+    {"", "",
+     "A scheme, on `cuda` | At most 640 operations in a step, which admits the triple jump up to "
+     "order 12",
+     [](R r) {
+       return r.extent == nullptr
+                  ? Text()
+                  : say(r.extent->operations > r.backend->most_operations,
+                        "the {} back end takes schemes of at most {} operations a step, and this "
+                        "has {}; use a shorter one, or --backend cpu",
+                        r.backend->backend, r.backend->most_operations, r.extent->operations);
+     }},
+    {"", "",
+     "More than 256 bodies, on `cuda` | Fixed steps, no MEGNO and at most 128 massive; or the "
+     "kinetic split with drifts and unshifted kicks, and no stop, least separation or `[[force]]`",
+     [](R r) { return r.extent != nullptr ? too_large_for_a_block(r) : Text(); }},
+};
+
+}  // namespace
+
+bool is_plain(const Scheme& scheme) {
+  return !scheme.tableau && std::ranges::none_of(scheme.stages, has_gradient);
+}
+
+std::span<const Rule> rules() {
+  return table;
+}
+
+std::optional<Conflict> find_conflict(const RunFacts& facts) {
+  for (const Rule& rule : table) {
+    if (std::string message = rule.refusal(facts); !message.empty()) {
+      return Conflict{&rule, std::move(message)};
+    }
+  }
+  return std::nullopt;
+}
+
+void check_rules(const RunFacts& facts) {
+  if (const auto conflict = find_conflict(facts)) {
+    throw InputError(conflict->message);
+  }
+}
+
+void check_problem(const Problem& problem) {
+  check_rules({problem});
+  // A run file turns these on by itself.
+  if (problem.stops.megno > 0 && !problem.megno) {
+    throw InputError("a MEGNO stop needs megno to be on");
+  }
+  if (has_pair_stop(problem.stops) && !problem.least_separation) {
+    throw InputError("encounter and collision stops need least_separation to be on");
+  }
+}
+
+}  // namespace kickdrift
