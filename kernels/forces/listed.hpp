@@ -4,10 +4,11 @@
 // are in `seen_q`, `seen_offset` and `seen_v`, and finds the sum in `listed`.
 
 #include "kernels/forces/force.hpp"
+#include "kernels/forces/oblateness.hpp"
 
 namespace kickdrift::kernels {
 
-struct ListedForces : ForceList<> {};
+struct ListedForces : ForceList<Oblateness> {};
 
 template <class Team>
 KD_FN bool has_listed_forces(const Program& program) {

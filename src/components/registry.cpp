@@ -2,6 +2,7 @@
 
 #include "components/forces/gravity.hpp"
 #include "components/forces/model.hpp"
+#include "components/forces/oblateness.hpp"
 #include "components/forces/relativity.hpp"
 #include "components/observers/encounter.hpp"
 #include "components/observers/energy.hpp"
@@ -19,7 +20,7 @@ const std::vector<Component>& all() {
   // clang-format off
   static const std::vector<Component> components = {
       kinetic_split(), kepler_split(), regularized_split(),
-      gravity(), relativity(), model(),
+      gravity(), relativity(), model(), oblateness(),
       escape(), encounter(), megno(), energy_stop(), least_separation()};
   // clang-format on
   return components;

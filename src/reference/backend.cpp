@@ -9,6 +9,7 @@
 #include "components/rules.hpp"
 #include "core/cores.hpp"
 #include "kickdrift/error.hpp"
+#include "reference/forces/oblateness.hpp"
 #include "reference/member.hpp"
 #include "reference/record.hpp"
 

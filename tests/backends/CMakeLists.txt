@@ -2,6 +2,7 @@ kickdrift_test(backends NO_CTEST
   SOURCES fixtures.cpp schemes_test.cpp published_test.cpp kepler_test.cpp timing_test.cpp
           stops_test.cpp chaos_test.cpp identity_test.cpp limits_test.cpp statistics_test.cpp
           last_step_test.cpp moments_test.cpp invariance_test.cpp extremes_test.cpp swarm_test.cpp
+          oblateness_test.cpp
   LIBRARIES kickdrift_backends kickdrift_reference kickdrift_sweep kickdrift_test_support)
 gtest_discover_tests(test_backends TEST_PREFIX backends. TEST_FILTER -*cuda*:Emulated*
   NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
@@ -35,6 +36,7 @@ if(KICKDRIFT_HAS_CUDA)
   foreach(suite Schemes Published Kepler Timing LastStep Stops Moments Extremes Chaos Limits Identity)
     add_device_test(${suite} */${suite}.*/cuda lockstep)
   endforeach()
+  add_device_test(Oblateness */Oblateness.*/cuda lockstep)
   # One thread at a time shows a missing barrier, but is ten times slower.
   set(with_barriers */Identity.AChaotic*/cuda */Identity.MidSize*/cuda */Identity.TheRarer*/cuda)
   list(JOIN with_barriers : filter)

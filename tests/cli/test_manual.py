@@ -37,6 +37,13 @@ def shell(script):
     return subprocess.check_output(["bash", "-e", "-c", script], text=True)
 
 
+def test_the_oblateness_example_runs_and_takes_overrides():
+    Path("moon.toml").write_text(blocks("forces.md", "toml")[0])
+    run = "kickdrift run moon.toml --quiet --set force.oblateness.j2.values=[0,0.003] 2>&1"
+    rows = csv.DictReader(shell(f"{run}; kickdrift export moon.h5").splitlines())
+    assert [row["oblateness.j2"] for row in rows] == ["0", "0.003"]
+
+
 def test_the_tutorial_finds_gladmans_limit():
     Path("pair.toml").write_text(blocks("tutorial.md", "toml")[0])
     shell("".join(blocks("tutorial.md", "sh")))

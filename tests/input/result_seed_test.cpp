@@ -157,6 +157,26 @@ body = [{ m = 1, radius = 0.25 }, { count = 40, a = "1 + index", radius = { unif
   EXPECT_THAT(all_members(plain).members.softening, ElementsAre(0, 0));
 }
 
+TEST_F(Inheriting, CarriesOblatenessUnlessToldNotTo) {
+  store(read(R"(
+parameters = { size = 0.5 }
+body = [{ m = 1 }, { name = "planet", m = 0.1, a = 9 }, { a = 2, around = "planet" }]
+[[force]]
+kind = "oblateness"
+source = "planet"
+j2 = { values = [0.1, 0.2] }
+radius = "2 * size"
+axis = [{ values = [0, 3] }, 0, 4]
+)"),
+        folder_ / "1.h5");
+  store(from("1.h5", ", members = [3, 0]"), folder_ / "2.h5");
+  const Sweep third = from("2.h5", ", members = [0]");
+  EXPECT_EQ(third.plan().problem.forces.at(0).source, 1);
+  EXPECT_THAT(all_members(third).members.force_numbers, ElementsAre(0.2, 0, 1, 3, 0, 4));
+  const Sweep without = read("force = []\n[ensemble]\nfrom = { file = '2.h5' }");
+  EXPECT_THAT(without.plan().problem.forces, testing::IsEmpty());
+}
+
 TEST_F(Inheriting, CarriesUnitsAndModels) {
   store(read("system = { units = 'si', gr = true }\n" + star), folder_ / "si.h5");
   EXPECT_EQ(from("si.h5").plan().units, "si");

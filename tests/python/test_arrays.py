@@ -44,6 +44,14 @@ def test_any_layout_of_arrays_gives_the_bits_of_a_run_file():
     np.testing.assert_array_equal(data.final_position[3], alone.final_position[0])
 
 
+def test_oblateness_speeds_up_an_equatorial_circle():
+    speed = (1 + 1.5 * 0.1) ** 0.5  # At r = R, v^2 = (GM / r) (1 + 3 J2 / 2).
+    states = [[0, 0, 0], [1, 0, 0]], [[0, 0, 0], [0, speed, 0]]
+    force = [{"kind": "oblateness", "j2": 0.1, "radius": 1}]
+    data = kickdrift.integrate([1, 0], *states, t_end=2, tolerance=1e-13, force=force)
+    assert data.final_position[1, 0] == pytest.approx(np.cos(2 * speed), abs=1e-11)
+
+
 def test_one_system_has_no_member_dimension():
     data = kickdrift.integrate(
         1,
