@@ -2,6 +2,7 @@ kickdrift_test(backends NO_CTEST
   SOURCES fixtures.cpp schemes_test.cpp published_test.cpp kepler_test.cpp timing_test.cpp
           stops_test.cpp chaos_test.cpp identity_test.cpp limits_test.cpp statistics_test.cpp
           last_step_test.cpp moments_test.cpp invariance_test.cpp extremes_test.cpp swarm_test.cpp
+          components_test.cpp kernel_choice_test.cpp listed_forces_test.cpp
           oblateness_test.cpp
   LIBRARIES kickdrift_backends kickdrift_reference kickdrift_sweep kickdrift_test_support)
 gtest_discover_tests(test_backends TEST_PREFIX backends. TEST_FILTER -*cuda*:Emulated*
@@ -14,6 +15,7 @@ if(KICKDRIFT_HAS_CUDA)
   add_dependencies(test_backends has_gpu ptx-emulate)
 
   target_sources(test_backends PRIVATE cuda_host_test.cpp)
+  target_compile_definitions(test_backends PRIVATE KICKDRIFT_TEST_CUDA)
   target_link_libraries(test_backends PRIVATE CUDA::cudart)
   # Runs the suite EmulatedNAME with the remaining arguments as the emulator's options.
   function(add_emulated_test name)
