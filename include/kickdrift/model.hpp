@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -15,6 +16,9 @@ struct ModelParameter {
   double default_value = 0;
   /// Where not empty, the parameter picks one of these, and its value is the index.
   std::vector<std::string> choices = {};
+  /// A run file warns of a constant outside these.
+  double least = -std::numeric_limits<double>::infinity();
+  double most = std::numeric_limits<double>::infinity();
 };
 
 /// A system of one body, other than gravity. The body's mass plays no part.

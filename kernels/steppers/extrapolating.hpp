@@ -176,7 +176,13 @@ struct Extrapolating {
       L q_error;
       L v_error;
     };
-    const L scale(1 / program.tolerance);
+    L scale(1 / program.tolerance);
+    if (Flow::is_gravity && program.regularized) {
+      // No step gets below the rounding of T + B. Where that matters, gravity is as nothing to T.
+      const L precision(256 * epsilon<T> * (keeps_low<T> ? epsilon<T> : 1));
+      scale = lesser(magnitude(lead(trial.drift_rate) / (precision * lead(team.member.binding))),
+                     scale);
+    }
     const auto largest = [&](const auto& vector, const Body<T>& b) {
       const Vec3<L> a = leads(vector);
       const L size = greater(magnitude(a.x), greater(magnitude(a.y), magnitude(a.z)));

@@ -12,18 +12,8 @@ kernels::Vec3<double> rounded(const Vector& a) {
   return {static_cast<double>(a[0]), static_cast<double>(a[1]), static_cast<double>(a[2])};
 }
 
-/// The massive body that pulls hardest on `body`, or null.
-const Point<long double>* strongest_attractor(const System<long double>& system, int body) {
-  const Point<long double>* strongest = nullptr;
-  long double most = 0;
-  for (int j = 0; j < system.massive; ++j) {
-    const Vector r = system.bodies[j].q - system.bodies[body].q;
-    if (j != body && system.bodies[j].mu > most * dot(r, r)) {
-      strongest = &system.bodies[j];
-      most = strongest->mu / dot(r, r);
-    }
-  }
-  return strongest;
+bool are_bound(const Point<long double>& a, const Point<long double>& b) {
+  return dot(a.v - b.v, a.v - b.v) * norm(a.q - b.q) < 2 * (a.mu + b.mu);
 }
 
 }  // namespace
@@ -46,13 +36,20 @@ double Condition::outward_rate(const Moment& moment, double direction) const {
   const auto rate_at = [&](const Vector& v) {
     return direction * static_cast<double>(dot(r, v - moment.centre.v));
   };
-  if (const Point<long double>* other = strongest_attractor(moment.system, body)) {
-    const long double distance = norm(other->q - own.q);
-    const Vector v = other->v - own.v;
-    const long double pair_mu = own.mu + other->mu;
-    if (2 * distance < norm(r) && dot(v, v) * distance < 2 * pair_mu) {
-      return std::min(rate_at(own.v), rate_at(own.v + other->mu / pair_mu * v));
+  System<long double> neighbours;
+  bool is_bound = false;
+  for (int j = 0; j < moment.system.massive; ++j) {
+    if (const Point<long double>& other = moment.system.bodies[j];
+        j != body && 2 * norm(other.q - own.q) < norm(r)) {
+      neighbours.bodies.push_back(other);
+      ++neighbours.massive;
+      is_bound = is_bound || are_bound(own, other);
     }
+  }
+  if (const Point<long double> group = neighbours.centre();
+      group.mu > 0 && (is_bound || are_bound(own, group))) {
+    return std::min(rate_at(own.v),
+                    rate_at(own.v + group.mu / (group.mu + own.mu) * (group.v - own.v)));
   }
   return rate_at(own.v);
 }

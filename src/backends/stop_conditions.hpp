@@ -32,8 +32,8 @@ struct Condition {
   /// Distance still to go to the limit; negative once past it.
   double gap(const Moment& moment) const;
 
-  /// r r' of an escaping body. One that circles a neighbour moves outward only if the two together
-  /// do, so this is then the lesser rate in the run's `direction`.
+  /// r r' of an escaping body, in the run's `direction`. One that is bound to its neighbours,
+  /// within half its distance from the centre, moves outward only as fast as they all do together.
   double outward_rate(const Moment& moment, double direction) const;
 
   bool is_met(const Moment& moment, double direction, double margin = 0) const {

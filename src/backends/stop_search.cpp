@@ -102,8 +102,10 @@ StopSearch::Finding StopSearch::examine(const Condition& c) const {
   const bool may_reach =
       sign * (distance - c.limit) < 0 ||
       (sign * (extreme.bound - c.limit) < 0 && std::abs(extreme.bound - distance) > tolerance(c));
-  // A body that is beyond the limit at either end was not moving outward there.
-  if (c.limit > 0 && may_reach && c.gap(cleared_) >= 0) {
+  // A body that starts beyond the limit is not moving outward there, and must first come round.
+  if (c.limit > 0 && may_reach &&
+      (c.gap(cleared_) >= 0 ||
+       (p.is_long(square_of(p.before.q)) && kernels::Osculating<double>::of(p).goes_round(p)))) {
     return {Finding::unclear, std::clamp(extreme.fraction, 0.1, 0.9)};
   }
   return c.is_escape() ? Finding{} : Finding{Finding::clear, 0, extreme.distance2};

@@ -57,8 +57,10 @@ void MemberGroup::settle_partial_steps(Synchronized& synced, Wide goal,
   for (std::size_t i = 0; i < size(); ++i) {
     const auto bodies = synced.records.bodies_of(i);
     const MemberRecord& stored = records_.members[i];
-    if (synced.endings[i].outcome.status != Status::finished ||
-        std::ranges::none_of(bodies, &BodyRecord::candidate)) {
+    // A step's deferred drift has not been looked into, even if that step was the member's last.
+    const bool is_open = stored.status == Status::pending || stored.status == Status::megno ||
+                         stored.status == Status::energy_error;
+    if (!is_open || std::ranges::none_of(bodies, &BodyRecord::candidate)) {
       continue;
     }
     for (std::size_t b = 0; b < bodies.size(); ++b) {
@@ -78,7 +80,8 @@ void MemberGroup::settle_partial_steps(Synchronized& synced, Wide goal,
     if (step.stopped) {
       // The partial step may have failed only for a body that has now stopped before.
       Status& status = synced.records.members[step.member].status;
-      status = status == Status::non_finite ? Status::pending : status;
+      status =
+          status == Status::non_finite || status == Status::pending ? step.before.status : status;
       rewind(step, synced.records);
       synced.endings[step.member] = ending_of(synced.records, step.member, goal);
       lengths[step.member] = synced.endings[step.member].partial;

@@ -20,7 +20,7 @@ std::deque<Model>& known_models() {
       {"kepler", {}},
       {"oscillator", {{"omega", 1}}},
       {"henon-heiles", {}},
-      {"restricted-three-body", {{"mu", 0.5}}},
+      {"restricted-three-body", {{"mu", 0.5, {}, 0, 1}}},
       {"relativistic-oscillator", {{"omega", 1}}, 2},
       {"sector-bend",
        {{"rho", 1},

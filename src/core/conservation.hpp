@@ -20,7 +20,7 @@ template <class Real>
 bool is_energy_suspect(Real start, Real end, Real scale) {
   const Real size = start < 0 ? -start : start;
   const Real change = end < start ? start - end : end - start;
-  return 100 * change > size && 5000 * change > scale;
+  return !(100 * change <= size || 5000 * change <= scale);  // So also if it has overflowed.
 }
 
 /// A share of a run's span that is no simple fraction, and so no multiple of a forcing period.

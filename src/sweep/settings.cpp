@@ -47,6 +47,13 @@ void read_model(RunFile& file, const Node& system) {
       slot = file.values.add_constant(parameter.default_value);
     } else if (parameter.choices.empty()) {
       slot = file.values.read(*node, parameter.name);
+      if (const double value = file.definition.slots[slot].hi;
+          file.definition.dependence[slot] == Dependence::constant &&
+          (value < parameter.least || value > parameter.most)) {
+        file.plan().warnings.push_back(
+            node->place.say("{} = {} means nothing in this model; give a value from {} to {}",
+                            parameter.name, value, parameter.least, parameter.most));
+      }
     } else {
       slot = file.values.add_constant(static_cast<double>(as_choice(*node, parameter.choices)));
     }

@@ -4,7 +4,8 @@ kickdrift_test(backends NO_CTEST
           last_step_test.cpp moments_test.cpp invariance_test.cpp extremes_test.cpp swarm_test.cpp
           components_test.cpp kernel_choice_test.cpp listed_forces_test.cpp
           oblateness_test.cpp
-  LIBRARIES kickdrift_backends kickdrift_reference kickdrift_sweep kickdrift_test_support)
+  LIBRARIES kickdrift_backends kickdrift_reference kickdrift_sweep kickdrift_test_support
+            OpenMP::OpenMP_CXX)
 gtest_discover_tests(test_backends TEST_PREFIX backends. TEST_FILTER -*cuda*:Emulated*
   NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
   PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1")

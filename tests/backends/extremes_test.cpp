@@ -36,6 +36,15 @@ TEST_P(Extremes, TheRegularizedSplitFollowsAFastFlyby) {
   }
 }
 
+TEST_P(Extremes, AFlybyTooFastForThePrecisionOfItsEnergyDoesNotStall) {
+  Case c = regularized(cases::gravity("1 0 0 0 0 0 0   1e-3 -10 1 0 2000 0 0", 20, 1), 1e-5);
+  c.problem.precision = Precision::single;
+  c.problem.max_steps = 200;
+  const Outcomes result = run(c);
+  EXPECT_EQ(result.members[0].status, Status::finished);
+  EXPECT_NEAR(result.final_state.position[3].hi, 39990, 1);  // A few tolerances of a straight line.
+}
+
 TEST_P(Extremes, APassingStarCostsAPlanetNoStepsOrDigits) {
   // The star's kinetic energy is 1e8 times the planet's binding energy.
   const std::string planet = "1 0 0 0 0 0 0   1e-6 1 0 0 0 1.2 0";
@@ -139,6 +148,9 @@ TEST_P(Extremes, AModelThatLosesItsEnergyIsSuspect) {
   const Case c = cases::model("oscillator", "1 0 0 0 0 0", {1}, 10, 0.1);
   EXPECT_EQ(outcome_of(with_scheme(c, "leapfrog")).suspect, 0);
   EXPECT_EQ(outcome_of(with_scheme(c, "euler")).suspect, suspect::energy);
+  // Past the stability limit it grows to 1e279, whose square no double holds.
+  const Case unstable = cases::model("oscillator", "1 0 0 0 0 0", {10}, 100, 0.3);
+  EXPECT_EQ(outcome_of(with_scheme(unstable, "leapfrog")).suspect, suspect::energy);
 }
 
 TEST_P(Extremes, ABackEndRefusesWhatARunFileDoes) {

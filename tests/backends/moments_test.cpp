@@ -162,6 +162,38 @@ TEST_P(Moments, AnIntruderEscapesOnlyOnItsWayOut) {
   EXPECT_NEAR(distance(result.final_state, 0, 2), 20, 1e-3);  // The planet moves the centre.
 }
 
+TEST_P(Moments, NoPartOfAnApproachedSystemEscapes) {
+  for (const char* system :
+       {"{m = 1e-3, a = 1, name = 'p', mean_anomaly = {uniform = [0, 360]}}, {a = 0.03, around = "
+        "'p'}",
+        "{m = 1, a = 0.5}, {a = 2, around = 'inner', mean_anomaly = {uniform = [0, 360]}}"}) {
+    const Outcomes result = run(from_run_file(fmt::format(R"(
+      ensemble = {{samples = 4}}
+      body = [{{m = 1}}, {}, {{m = 2, x = -200, y = 5, vx = 0.2}}]
+      integrate = {{scheme = "chin-4c", dt = 0.04, t_end = 2}}
+      stop = {{escape = 50}})",
+                                                          system)));
+    EXPECT_EQ(result.body_status, std::vector(16, Status::finished)) << system;
+  }
+}
+
+TEST_P(Moments, ABodyThatStartsBeyondTheLimitEscapesOnItsNextWayOut) {
+  for (const double dt : {3.0, 4.5, 6.0, 13.0}) {
+    const Outcome outcome =
+        outcome_of(pair(0.2, "a = 1, e = 0.7, time_since_peri = -2.5",
+                        fmt::format("split = 'kepler', dt = {}", dt), 30, "escape = 1.1"));
+    EXPECT_NEAR(outcome.final_time, 2.5 + time_to(1.1, 1, 0.7, 1), 1e-9) << dt;
+  }
+}
+
+TEST_P(Moments, AStopInTheLastStepAllowedIsFound) {
+  const double expected = time_to(5.2, -0.5, 2, 1);  // 2.78, in the third step's deferred drift.
+  const Outcome outcome = outcome_of(
+      pair(0, "a = -0.5, e = 2", "split = 'kepler', dt = 1, max_steps = 3", 9, "escape = 5.2"));
+  EXPECT_EQ(outcome.status, Status::escape);
+  EXPECT_NEAR(outcome.final_time, expected, 1e-9);
+}
+
 TEST_P(Moments, ABodyThatStaysBeyondTheLimitEscapesWhenItTurns) {
   const Outcome outcome = outcome_of(
       pair(0, "q = 3, e = 2, time_since_peri = -7.5", "tolerance = 1e-12", 20, "escape = 2"));

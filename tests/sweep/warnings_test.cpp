@@ -127,6 +127,13 @@ TEST(Warnings, OfAMassiveSungrazerListedAfterAPlanet) {
   EXPECT_THAT(in_kepler_split(twins + "[[body]]\nm = 1e-3\na = 2\naround = 'inner'"), silent);
 }
 
+TEST(Warnings, OfAModelsParameterOutOfItsRange) {
+  const std::string model =
+      "[[body]]\nx = 3\nvy = 0.6\n[system]\nmodel = 'restricted-three-body'\n";
+  EXPECT_THAT(warnings_of(model + "mu = 81"), is_only("give a value from 0 to 1"));
+  EXPECT_THAT(warnings_of(model + "mu = 0.012"), silent);
+}
+
 TEST(Warnings, OfAStopThatIsAlreadyMet) {
   EXPECT_THAT(warnings_of(giant, {"stop.escape=4"}), is_only("every member stops at the start"));
   EXPECT_THAT(warnings_of(giant, {"stop.encounter=6"}), is_only("lower stop.encounter"));

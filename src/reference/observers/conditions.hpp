@@ -101,25 +101,31 @@ class Condition {
     return total > 0 ? Relative<Real>{(1 / total) * sum.q, (1 / total) * sum.v} : sum;
   }
 
-  /// A body bound to a near neighbour moves outward only as fast as the two together.
+  /// A body bound to its near neighbours moves outward only as fast as they all do together.
   Real outward_speed(const Phase<Real>& phase, const Relative<Real>& r) const {
     const Vec<Real> outward = (setup_->direction / norm(r.q)) * r.q;
     const Real own = dot(outward, r.v);
     const Bodies<Real>& bodies = setup_->bodies;
     const auto i = static_cast<std::size_t>(cause.body);
-    const auto pull = [&](std::size_t j) {
-      return j == i ? 0 : bodies.mass[j] / dot(phase.q[j] - phase.q[i], phase.q[j] - phase.q[i]);
+    const auto binds = [&](Real mass, const Relative<Real>& other) {
+      const Vec<Real> v = other.v - phase.v[i];
+      return dot(v, v) * norm(other.q - phase.q[i]) < 2 * bodies.g * (mass + bodies.mass[i]);
     };
-    if (bodies.massive.empty()) {
-      return own;
-    }
-    const std::size_t j = std::ranges::max(bodies.massive, {}, pull);
     const Relative<Real> all = centre(phase, -1);
-    const Real distance = norm(phase.q[j] - phase.q[i]);
-    const Vec<Real> v = phase.v[j] - phase.v[i];
-    const Real mass = bodies.mass[i] + bodies.mass[j];
-    if (2 * distance < norm(phase.q[i] - all.q) && dot(v, v) * distance < 2 * bodies.g * mass) {
-      return std::min(own, dot(outward, phase.v[i] + (bodies.mass[j] / mass) * v - all.v));
+    Relative<Real> moment;
+    Real mass = 0;
+    bool is_bound = false;
+    for (const std::size_t j : bodies.massive) {
+      if (j != i && 2 * norm(phase.q[j] - phase.q[i]) < norm(phase.q[i] - all.q)) {
+        moment = {moment.q + bodies.mass[j] * phase.q[j], moment.v + bodies.mass[j] * phase.v[j]};
+        mass += bodies.mass[j];
+        is_bound = is_bound || binds(bodies.mass[j], {phase.q[j], phase.v[j]});
+      }
+    }
+    if (mass > 0 && (is_bound || binds(mass, {(1 / mass) * moment.q, (1 / mass) * moment.v}))) {
+      const Vec<Real> together =
+          (1 / (mass + bodies.mass[i])) * (moment.v + bodies.mass[i] * phase.v[i]);
+      return std::min(own, dot(outward, together - all.v));
     }
     return own;
   }
