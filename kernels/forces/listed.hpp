@@ -15,8 +15,7 @@ KD_FN bool has_listed_forces(const Program& program) {
   return Team::has_rare && program.force_count > 0;
 }
 
-/// Adds `field_of(force, numbers, body, situation, source's dx)` for each force, with the
-/// reactions.
+/// Adds `field_of(force, numbers, situation, relative dx)` for each force, with the reactions.
 template <class Team, class FieldOf, class T = typename Team::Number>
 KD_FN void sum_listed(Team& team, const Program& program, const T& time, FieldOf field_of) {
   using L = LeadOf<T>;

@@ -1,8 +1,8 @@
 #pragma once
 
 // One trial step as a weighted sum of terms that all start from the same state (Chin 2010, eq.
-// 2.12). Terms hold
-// increments, not states, so their large weights magnify only the increments' rounding.
+// 2.12). Terms hold increments, not states, so their large weights magnify only the increments'
+// rounding.
 
 #include "kernels/forces/listed.hpp"
 #include "kernels/splits/regularized.hpp"

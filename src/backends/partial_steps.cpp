@@ -9,7 +9,7 @@
 namespace kickdrift::backends {
 namespace {
 
-/// Reaching a goal is Newton's method, and needs a handful of these.
+/// Newton's method needs a handful; this only ends a search that does not converge.
 constexpr std::int64_t most_steps_to_goal = 100000;
 
 /// The clock runs up to zero, where it has the most digits.

@@ -149,7 +149,9 @@ SavedState SavedState::of(const Problem& problem, std::span<const double> record
       (count == 0 || std::ranges::equal(records.last(marks.size()), marks))) {
     return layout;
   }
-  if (SavedState old = first_version(problem); records.size() == count * old.length()) {
+  // The lengths of two versions can coincide, but the first has no marks.
+  if (SavedState old = first_version(problem);
+      records.size() == count * old.length() && std::ranges::count(records, marks.front()) == 0) {
     return old;
   }
   throw InputError(

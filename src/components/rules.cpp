@@ -86,8 +86,10 @@ Text bad_forces(R r) {
   }
   return say(r.problem.forces.size() > kernels::max_forces ||
                  components::force_number_count(r.problem) > kernels::max_force_numbers,
-             "a run takes at most {} forces, with {} numbers in all; leave out the weakest",
-             kernels::max_forces, kernels::max_force_numbers);
+             "a run takes at most {} forces, with {} numbers in all, and these have {}; leave out "
+             "the weakest",
+             kernels::max_forces, kernels::max_force_numbers,
+             components::force_number_count(r.problem));
 }
 
 Text bad_arrays(R r) {

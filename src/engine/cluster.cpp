@@ -110,7 +110,7 @@ class RemoteDispatcher final : public Dispatcher {
 
   Task take(const Demand& demand) override { return ask<Task>(encode(Request::take, demand)); }
   void write(const std::vector<Block>& blocks) override { tell(encode(Request::write, blocks)); }
-  void save(SavedBatch saved_batch) override { tell(encode(Request::save, saved_batch)); }
+  void save(SavedBatch batch) override { tell(encode(Request::save, batch)); }
   void complete(Completion completion) override { tell(encode(Request::complete, completion)); }
 
   void tell(const Bytes& message) {

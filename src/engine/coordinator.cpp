@@ -60,19 +60,18 @@ void Coordinator::write(const std::vector<Block>& blocks) {
   }
 }
 
-void Coordinator::save(SavedBatch saved_batch) {
-  const std::size_t held = saved_batch.records.words.capacity() * sizeof(double);
-  disk_.post([this, saved = std::move(
-                        saved_batch)]() mutable { shared_status_.attempt([&] { store(saved); }); },
-             std::max(held, disk_backlog_bytes / most_waiting_saved_batches));
+void Coordinator::save(SavedBatch batch) {
+  const std::size_t held = batch.records.words.capacity() * sizeof(double);
+  disk_.post(
+      [this, saved = std::move(batch)]() mutable { shared_status_.attempt([&] { store(saved); }); },
+      std::max(held, disk_backlog_bytes / most_waiting_saved_batches));
   if (writer_.layout().bodies >= large_member_bodies) {
     disk_.drain();
   }
 }
 
 void Coordinator::complete(Completion completion) {
-  // On the disk's thread it comes after the batch's own saved batches, and cannot miss a failed
-  // sync.
+  // On the disk's thread it comes after the batch's checkpoints, and cannot miss a failed sync.
   disk_.post_at_once([this, completion = std::move(completion)]() mutable {
     if (!values_in_doubt_) {
       shared_status_.attempt([&] { completions_.push_back(std::move(completion)); });

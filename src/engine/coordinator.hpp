@@ -24,7 +24,7 @@ class Coordinator final : public Dispatcher {
 
   Task take(const Demand& demand) override;
   void write(const std::vector<Block>& blocks) override;
-  void save(SavedBatch saved_batch) override;
+  void save(SavedBatch batch) override;
   void complete(Completion completion) override;
 
   /// Has the batches completed so far recorded once the disk is free, and does not wait.

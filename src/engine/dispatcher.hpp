@@ -52,7 +52,7 @@ class Dispatcher {
   virtual Task take(const Demand& demand) = 0;
   virtual void write(const std::vector<Block>& blocks) = 0;
   /// The coordinator fills in the run id and the snapshot checksum.
-  virtual void save(SavedBatch saved_batch) = 0;
+  virtual void save(SavedBatch batch) = 0;
   virtual void complete(Completion completion) = 0;
 };
 

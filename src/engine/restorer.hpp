@@ -21,7 +21,7 @@ struct RunIdentity {
   bool repeats_steps = false;  ///< A member that starts again loses what a shorter run did.
 };
 
-/// The value of `Piece::snapshot_checksum` that the file gives now.
+/// The value of `SavedBatch::snapshot_checksum` that the file gives now.
 std::uint32_t snapshot_checksum_in(const ResultWriter& writer, const SavedBatch& saved_batch);
 
 /// Finds the saved state of rows. Where it cannot be trusted, they start from the beginning with

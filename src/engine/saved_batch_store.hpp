@@ -11,8 +11,8 @@
 namespace kickdrift {
 
 /// The saved batches in a checkpoint folder. A file is never changed: it is written under a
-/// temporary name and renamed. Saved batches may overlap, since a run can resume with other
-/// batches; the newest counts, and a file is removed once none of its rows do. Threads can share
+/// temporary name and renamed. Two may hold the same member, since a run can resume with another
+/// batch size; the newest counts, and a file is removed once none of its rows do. Threads can share
 /// the store.
 class SavedBatchStore {
  public:

@@ -23,8 +23,9 @@ std::string remedy_for(const SweepPlan& plan) {
             ? "; if bodies pass close to each other, use split = \"regularized\""
             : "");
   }
-  const std::string_view shorten =
-      run_file_sets(plan.run_file, "integrate.steps") ? "Raise steps" : "Shorten dt";
+  const std::string shorten = fmt::format(
+      "{}{}", run_file_sets(plan.run_file, "integrate.steps") ? "Raise steps" : "Shorten dt",
+      problem.precision == Precision::single ? ", with precision = \"double\"" : "");
   if (!gravity) {
     return fmt::format("{}, or use a scheme of higher order", shorten);
   }

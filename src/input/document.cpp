@@ -98,6 +98,11 @@ void settle_order(Node& root) {
 
 std::string write_toml(const Node& root) {
   std::string text;
+  for (const Node& child : root.children) {  // An empty list has no section, but has a meaning.
+    if (child.kind == Node::Kind::array && child.children.empty()) {
+      text += toml_pair(child) + "\n";
+    }
+  }
   for (const auto& section : sections_in_order(root)) {
     text += (text.empty() ? "" : "\n") + section.header + "\n";
     for (const Node& child : section.table->children) {

@@ -61,12 +61,13 @@ void warn_of_other_center(RunFile& file, const std::vector<DraftBody>& bodies,
   }
 }
 
-/// Whether the run would be refused with a massless first body.
+/// Whether the run would be refused, or lose a force, with a massless first body.
 bool needs_central_mass(RunFile& file) {
   const Node* split = file.section("integrate").find("split");
   const Node* hill = file.section("stop").find("encounter_hill");
   return (split != nullptr && lower_case(split->text) == "kepler") ||
          flag_or(file.section("system"), "gr", false) ||
+         !one_or_many(file.root.find("force")).empty() ||
          (hill != nullptr && file.values.read_constant(*hill).hi > 0);
 }
 

@@ -24,11 +24,18 @@ std::size_t read_source(RunFile& file, const Node& table) {
   return found - names.begin();
 }
 
+BodyRule rule_of_body(const Definition& definition, std::size_t body) {
+  const BodyRule& whole = definition.rule_of(body);
+  return whole.counted ? whole : whole.row(body - whole.first_body);
+}
+
 Slot radius_of_source(RunFile& file, const Node& table, const components::Key& key,
                       std::size_t source) {
-  const BodyRule& whole = file.definition.rule_of(source);
-  const BodyRule rule = whole.counted ? whole : whole.row(source - whole.first_body);
-  if (!rule.has(Field::radius) || rule.first_variable != rule.end_variable) {
+  const BodyRule rule = rule_of_body(file.definition, source);
+  const auto own = std::span(file.definition.body_variables)
+                       .subspan(rule.first_variable, rule.end_variable - rule.first_variable);
+  if (!rule.has(Field::radius) ||
+      std::ranges::count(own, rule.slots[Field::radius], &Variable::slot) > 0) {
     table.place.fail("this force needs {0}; give it here, or give {1} a radius of its own",
                      shown(key.name), shown(file.plan().body_names[source]));
   }
@@ -72,11 +79,18 @@ void read_forces(RunFile& file) {
       keys.emplace_back(key.name);
     }
     check_keys(*table, "[[force]]", keys);
+    if (!is_gravity(file.problem()) || file.plan().body_names.empty()) {
+      file.problem().forces.push_back(std::move(force));  // For the rules to refuse.
+      return;
+    }
     const Node* name = table->find("name");
     force.name = name != nullptr ? as_text(*name) : force.kind;
-    if (force.name.empty() || !names.insert(force.name).second) {
+    // Results store the values of both forces and bodies as NAME.KEY.
+    if (force.name.empty() || !names.insert(force.name).second ||
+        std::ranges::count(file.plan().body_names, force.name) > 0) {
       table->place.fail(
-          "a force cannot be called {}, which is empty or taken; give it a name of its own",
+          "a force cannot be called {}, which is empty or taken by a force or a body; give it a "
+          "name of its own",
           shown(force.name));
     }
     force.source = read_source(file, *table);
@@ -84,10 +98,8 @@ void read_forces(RunFile& file) {
     for (const components::Key& key : kind.keys) {
       read_numbers(file, *table, key, force, rule);
     }
-    const BodyRule& source = file.definition.rule_of(force.source);
-    if (const Slot mass = source.slots[Field::m];
-        is_gravity(file.problem()) && source.count == 1 &&
-        file.definition.dependence[mass] == Dependence::constant &&
+    const Slot mass = rule_of_body(file.definition, force.source).slots[Field::m];
+    if (file.definition.dependence[mass] == Dependence::constant &&
         file.definition.slots[mass].hi == 0) {
       file.plan().warnings.push_back(table->place.say(
           "this force has no effect, since its source, {}, has no mass; name another with 'source'",

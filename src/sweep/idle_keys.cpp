@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "components/component.hpp"
 #include "core/quad.hpp"
 #include "input/text.hpp"
 #include "sweep/warnings.hpp"
@@ -52,7 +53,7 @@ void warn_of_missing_split(SweepPlan& plan, const Node& integrate) {
 
 void warn_of_idle_keys(Definition& definition, const Node& root) {
   warn_of_like_samples(definition, *root.find("ensemble"));
-  if (definition.plan.problem.model != "gravity") {
+  if (!is_gravity(definition.plan.problem)) {
     return;
   }
   warn_of_like_bodies(definition);

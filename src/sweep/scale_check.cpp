@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "components/component.hpp"
 #include "input/units.hpp"
 #include "sweep/warnings.hpp"
 
@@ -40,7 +41,7 @@ class ScaleCheck : public MemberCheck {
   }
 
   void examine(const Hierarchy& system, std::uint64_t /*member*/) override {
-    if (problem().model != "gravity") {
+    if (!is_gravity(problem())) {
       return;
     }
     double quickest = std::numeric_limits<double>::infinity();

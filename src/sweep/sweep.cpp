@@ -58,8 +58,9 @@ void refuse_repeated_keys(const Definition& definition, const Place& file) {
   std::vector<std::string> keys = definition.plan.varying;
   std::sort(keys.begin(), keys.end());
   if (const auto twice = std::adjacent_find(keys.begin(), keys.end()); twice != keys.end()) {
-    file.fail("two values that vary are both called {}; rename the parameter, column or body",
-              shown(*twice));
+    file.fail(
+        "two values that vary are both called {}; rename the parameter, column, body or force",
+        shown(*twice));
   }
 }
 
@@ -165,7 +166,9 @@ Sweep Sweep::Definition::read(const std::string& text, const std::filesystem::pa
       inherit_physics(run_file, *from, root)) {
     // The result then states its own physics, for readers and for a run that starts from it.
     Node stored = root;
-    std::erase_if(stored.children, [](const Node& table) { return table.children.empty(); });
+    std::erase_if(stored.children, [](const Node& table) {
+      return table.kind == Node::Kind::table && table.children.empty();
+    });
     definition->plan.run_file = opening_comment(decoded) + write_toml(stored);
   }
   read_sections(run_file, options);

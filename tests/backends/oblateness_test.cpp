@@ -170,6 +170,9 @@ TEST(OblatenessInARunFile, IsRefusedWithTheCauseAndThePlace) {
   EXPECT_REFUSED(read("kind = 'oblateness'\nradius = 1\nsource = 'earth'"), "did you mean 'Earth'");
   EXPECT_REFUSED(read("kind = 'oblateness'\nradius = 1\n[[force]]\nkind = 'oblateness'"),
                  "name of its own");
+  EXPECT_REFUSED(read("kind = 'oblateness'\nradius = 1\nname = 'Earth'"), "name of its own");
+  EXPECT_REFUSED(from_run_file("integrate = {dt = 1, t_end = 1}\n[[force]]\nkind = 'oblateness'"),
+                 "no bodies");
 }
 
 INSTANTIATE_ON(Oblateness, every_backend);

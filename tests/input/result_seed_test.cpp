@@ -175,6 +175,9 @@ axis = [{ values = [0, 3] }, 0, 4]
   EXPECT_THAT(all_members(third).members.force_numbers, ElementsAre(0.2, 0, 1, 3, 0, 4));
   const Sweep without = read("force = []\n[ensemble]\nfrom = { file = '2.h5' }");
   EXPECT_THAT(without.plan().problem.forces, testing::IsEmpty());
+  const Sweep again =
+      Sweep::from_text(without.plan().run_file, folder_ / "run.toml", {"integrate.dt=1e-4"});
+  EXPECT_THAT(again.plan().run_file, testing::HasSubstr("force = []"));
 }
 
 TEST_F(Inheriting, CarriesUnitsAndModels) {

@@ -191,5 +191,21 @@ TEST(Warnings, OfDegreesForRadians) {
   }
 }
 
+TEST(Warnings, NameAMasslessSourceAmongCountedBodies) {
+  const Sweep sweep = sweep_of(star + R"(
+[[body]]
+name = "ring"
+count = 4
+a = { uniform = [200, 300] }
+radius = 0.5
+[[force]]
+kind = "oblateness"
+source = "ring_3"
+j2 = 0.1
+)");
+  EXPECT_THAT(sweep.plan().warnings, has_warning("'ring_3', has no mass"));
+  EXPECT_EQ(all_members(sweep).members.force_numbers.at(2).hi, 0.5);
+}
+
 }  // namespace
 }  // namespace kickdrift::sweeps
