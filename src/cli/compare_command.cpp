@@ -5,6 +5,7 @@
 #include "cli/check_arguments.hpp"
 #include "cli/commands.hpp"
 #include "kickdrift/compare.hpp"
+#include "sweep/named_scheme.hpp"
 
 namespace kickdrift::cli {
 
@@ -27,7 +28,7 @@ Action compare_command(CLI::App& command) {
   return [arguments, names] {
     CompareOptions options{.effort = arguments->effort};
     for (const std::string& name : *names) {
-      options.schemes.push_back(find_scheme(name));
+      options.schemes.push_back(named_scheme(name));
     }
     const Sweep sweep = arguments->read();
     const auto backend = choose_backends(sweep, arguments->backend).backends.front();

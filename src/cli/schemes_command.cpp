@@ -6,6 +6,7 @@
 #include "cli/common.hpp"
 #include "kickdrift/analysis.hpp"
 #include "kickdrift/error.hpp"
+#include "sweep/named_scheme.hpp"
 
 namespace kickdrift::cli {
 namespace {
@@ -47,7 +48,7 @@ Action schemes_command(CLI::App& command) {
     }
     const SchemeAnalysis analysis = analyse(
         names_a_file(name) ? Sweep::from_file(name, arguments->overrides).plan().problem.scheme
-                           : find_scheme(name));
+                           : named_scheme(name));
     fmt::print("{}", arguments->json ? to_json(analysis) : to_text(analysis));
     return exit_done;
   };

@@ -138,8 +138,11 @@ auto ResultReader::guarded(const Read& read) const {
     const hdf5::Scope scope;
     return read();
   } catch (const RunError& error) {
+    const char* cause = path_.name.extension() == ".toml"
+                            ? "it is named as a run file; give the .h5 file that the run wrote"
+                            : error.what();
     throw InputError(
-        fmt::format("cannot read {} as a kickdrift result: {}", path_.name.string(), error.what()));
+        fmt::format("cannot read {} as a kickdrift result: {}", path_.name.string(), cause));
   }
 }
 

@@ -4,6 +4,7 @@
 
 #include "input/key_hints.hpp"
 #include "input/text.hpp"
+#include "sweep/named_scheme.hpp"
 #include "sweep/run_file.hpp"
 
 namespace kickdrift {
@@ -15,21 +16,6 @@ Scheme scheme_at(const Place& place, const std::function<Scheme()>& make) {
     return make();
   } catch (const InputError& error) {
     place.fail("{}", error.what());
-  }
-}
-
-Scheme read_named(const Node& node) {
-  const std::string& name = as_text(node);
-  try {
-    return find_scheme(name);
-  } catch (const InputError&) {
-    Words names;
-    for (const Scheme& scheme : schemes()) {
-      names.push_back(scheme.name);
-      names.insert(names.end(), scheme.aliases.begin(), scheme.aliases.end());
-    }
-    node.place.fail("unknown scheme {}{} `kickdrift schemes` lists them all", shown(name),
-                    key_hint(name, names, HintScope::these_keys));
   }
 }
 
@@ -101,9 +87,24 @@ Scheme read_triple_jump(const Node& node, ValueReader& values) {
 
 }  // namespace
 
+Scheme named_scheme(const std::string& name) {
+  try {
+    return find_scheme(name);
+  } catch (const InputError&) {
+    Words names;
+    for (const Scheme& scheme : schemes()) {
+      names.push_back(scheme.name);
+      names.insert(names.end(), scheme.aliases.begin(), scheme.aliases.end());
+    }
+    throw InputError(fmt::format("unknown scheme {}{} `kickdrift schemes` lists them all",
+                                 shown(name), key_hint(name, names, HintScope::these_keys)));
+  }
+}
+
 Scheme read_scheme(const Node& node, ValueReader& values) {
   if (node.kind != Node::Kind::table) {
-    return read_named(node);
+    const std::string& name = as_text(node);
+    return scheme_at(node.place, [&] { return named_scheme(name); });
   }
   if (const Node* family = node.find("family")) {
     switch (as_choice(*family, {"4acb", "multi-product", "triple-jump"})) {

@@ -67,6 +67,8 @@ TEST_F(Commands, BadInputGetsStatusTwoItsCauseAndNoFileTouched) {
   refused({"run", "unbound.toml"}, "hyperbol");
   refused(replacing + Words{"--set", "body.b.a=1"}, "Cartesian");
   refused({"run", "absent.toml"}, "absent.toml");
+  refused({"info", "sweep.toml"}, "give the .h5 file");
+  refused({"schemes", "whfast"}, "wisdom-holman");
   refused(sweep + Words{"-o", "taken.h5"}, "taken.h5 already exists");
   refused(
       replacing + Words{"--set", "ensemble.samples=1000000", "--set", "output.snapshots=9999999"},
