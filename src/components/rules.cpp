@@ -157,17 +157,8 @@ Text out_of_range(R r) {
   return {};
 }
 
-Text unfit_model(R r) {
-  const Problem& p = r.problem;
-  const char* reason = p.bodies != 1               ? "has exactly one body; give a single [[body]]"
-                       : p.split != Split::kinetic ? "has only the kinetic split; remove 'split'"
-                       : p.light_speed.hi != 0 || !p.forces.empty()
-                           ? "takes no gr or [[force]], which belong to gravity"
-                       : has_pair_stop(p.stops) || p.least_separation
-                           ? "has no pairs of bodies, so no encounter, radius or least_separation"
-                           : nullptr;
-  return is_gravity(p) || reason == nullptr ? Text()
-                                            : fmt::format("the model '{}' {}", p.model, reason);
+Text unfit_model(R r, bool is_unfit, const char* reason) {
+  return say(is_unfit && !is_gravity(r.problem), "the model '{}' {}", r.problem.model, reason);
 }
 
 Text uncompiled_model(R r) {
@@ -214,9 +205,23 @@ const Rule table[] = {
                   ? "the scheme is empty; choose one, such as 'leapfrog'"
                   : bad_numbers(r);
      }},
-    {"system", "model",
-     "A [model](models.md) | One body, the kinetic split, and no `gr`, `[[force]]` or pairs",
-     unfit_model},
+    {"system", "model", "A [model](models.md) | One body, and no `gr` or `[[force]]`",
+     [](R r) {
+       const Problem& p = r.problem;
+       return p.bodies != 1 ? unfit_model(r, true, "has exactly one body; give a single [[body]]")
+                            : unfit_model(r, p.light_speed.hi != 0 || !p.forces.empty(),
+                                          "takes no gr or [[force]], which belong to gravity");
+     }},
+    {"integrate", "split", "A model | The kinetic split",
+     [](R r) {
+       return unfit_model(r, r.problem.split != Split::kinetic,
+                          "has only the kinetic split; remove 'split'");
+     }},
+    {"stop", "encounter", "A model | No encounter stop, radius or `least_separation`",
+     [](R r) {
+       return unfit_model(r, has_pair_stop(r.problem.stops) || r.problem.least_separation,
+                          "has no pairs of bodies, so no encounter, radius or least_separation");
+     }},
     {"force", "", "`[[force]]` | At most 8, with 40 numbers in all", bad_forces},
     {"integrate", "scheme",
      "A model of exact flows | Plain drifts and kicks, and with more than two flows no processor",

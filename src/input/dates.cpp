@@ -62,12 +62,12 @@ class DateScanner {
   /// "hh:mm" or "hh:mm:ss.s", as a fraction of a day.
   std::optional<Quad> time_of_day() {
     const auto hours = whole(1, 2);
-    const auto minutes = skip(":") ? whole(2, 2) : std::nullopt;
+    const int minutes = skip(":") ? whole(2, 2).value_or(-1) : -1;
     const auto seconds = skip(":") ? decimal() : Quad(0);
-    if (!hours || !minutes || !seconds || *hours > 24 || *minutes > 59 || *seconds >= 61) {
+    if (!hours || minutes < 0 || !seconds || *hours > 24 || minutes > 59 || *seconds >= 61) {
       return std::nullopt;
     }
-    return (*hours * 3600 + *minutes * 60 + *seconds) / 86400;
+    return (*hours * 3600 + minutes * 60 + *seconds) / 86400;
   }
 
  private:

@@ -187,9 +187,9 @@ TEST_P(Moments, ABodyThatStartsBeyondTheLimitEscapesOnItsNextWayOut) {
 }
 
 TEST_P(Moments, AStopInTheLastStepAllowedIsFound) {
-  const double expected = time_to(5.2, -0.5, 2, 1);  // 2.78, in the third step's deferred drift.
+  const double expected = time_to(4.7, -0.5, 2, 1);  // 2.78, in the third step's deferred drift.
   const Outcome outcome = outcome_of(
-      pair(0, "a = -0.5, e = 2", "split = 'kepler', dt = 1, max_steps = 3", 9, "escape = 5.2"));
+      pair(0, "a = -0.5, e = 2", "split = 'kepler', dt = 1, max_steps = 3", 9, "escape = 4.7"));
   EXPECT_EQ(outcome.status, Status::escape);
   EXPECT_NEAR(outcome.final_time, expected, 1e-9);
 }

@@ -10,7 +10,7 @@ TEST_F(CheckCommands, SchemesListsAndAnalyses) {
   EXPECT_EQ(kickdrift({"schemes", "chin-c", "--json"}).json()["order"], 4);
   const std::string stages = R"(integrate.scheme={ stages = [["kick", 1], ["drift", 1]] })";
   EXPECT_EQ(kickdrift({"schemes", "sweep.toml", "--set", stages, "--json"}).json()["order"], 1);
-  EXPECT_TRUE(ended_with(kickdrift({"schemes", "leapfrogg"}), 2, "\"leapfrog\""));
+  EXPECT_TRUE(ended_with(kickdrift({"schemes", "leapfrogg"}), 2, "did you mean 'leapfrog'"));
 }
 
 TEST_F(CheckCommands, ValidatePassesTheCpu) {
