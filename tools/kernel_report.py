@@ -65,7 +65,7 @@ def assemble(ptxas: str, module: Path, only_hot: bool) -> dict[str, list[Usage]]
 
 def planets(bodies: int, integrate: str, steps: int) -> str:
     lines = ["ensemble = {samples = 64}", f"integrate = {{{integrate}, dt = 1, t_end = {steps}}}"]
-    lines += ["[[body]]\nm = 1"]
+    lines += ["[[body]]\nm = {uniform = [1, 1.001]}"]
     lines += [f"[[body]]\nm = 1e-5\na = {4 * 1.6**i}" for i in range(bodies - 1)]
     return "\n".join(lines)
 

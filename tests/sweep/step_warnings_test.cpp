@@ -43,11 +43,12 @@ void expect_sound_advice(const std::string& text, Overrides overrides, std::size
 const std::string long_steps = "[integrate]\ndt = 3\nt_end = 15\n";
 
 TEST(StepWarning, GivesAStepThatWorksForEveryScheme) {
+  const std::string text = star + "[[body]]\na = 1\ne = 0.6\n" + long_steps;
   for (const Scheme& scheme : schemes()) {
     if (scheme.order > 1) {  // Euler's method would need a million steps.
       SCOPED_TRACE(scheme.name);
-      expect_sound_advice(star + "[[body]]\na = 1\ne = 0.6\n" + long_steps,
-                          {"integrate.split=kinetic", "integrate.scheme=" + scheme.name}, 1, 0);
+      expect_sound_advice(text, {"integrate.split=kinetic", "integrate.scheme=" + scheme.name}, 1,
+                          0);
     }
   }
 }
@@ -55,11 +56,12 @@ TEST(StepWarning, GivesAStepThatWorksForEveryScheme) {
 TEST(StepWarning, GivesAStepThatSuitsAMoonInEverySplit) {
   for (const std::string split : {"kinetic", "kepler", "regularized"}) {
     for (const std::string mass : {"0", "1e-6"}) {
-      SCOPED_TRACE(split + ", m = " + mass);
-      const std::string text =
-          star + "[[body]]\nname = 'giant'\nm = 2e-3\na = 3\n" +
-          "[[body]]\nname = 'moon'\naround = 'giant'\na = 0.02\ne = 0.2\nm = " + mass +
-          "\n[integrate]\ndt = 0.5\nt_end = 2\n";
+      SCOPED_TRACE(fmt::format("{}, m = {}", split, mass));
+      const std::string text = fmt::format(
+          "{}[[body]]\nname = 'giant'\nm = 2e-3\na = 3\n"
+          "[[body]]\nname = 'moon'\naround = 'giant'\na = 0.02\ne = 0.2\nm = {}\n"
+          "[integrate]\ndt = 0.5\nt_end = 2\n",
+          star, mass);
       EXPECT_THAT(sweep_of(text, {"integrate.split=" + split}).plan().warnings,
                   has_warning("about 'giant'"));
       expect_sound_advice(text, {"integrate.split=" + split}, 2, 1);
