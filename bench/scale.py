@@ -1,9 +1,9 @@
 #!/usr/bin/env python3
 """Memory and time per member of a very large sweep, and the cost of checkpoints.
 
-Runs one sweep of three-body systems at a tenth of the size and at full size, then a sweep of long
-runs with and without checkpoints. Exits with status 1 if a target is missed. Ten million members
-need 4 GB of disk, and as much again if their state is kept.
+Runs one sweep of three-body systems at a tenth of the size and at full size, a million test
+particles, and a sweep of long runs with and without checkpoints. Exits with status 1 if a target is
+missed. Ten million members need 4 GB of disk, and as much again if their state is kept.
 """
 
 import argparse
@@ -18,6 +18,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 MOST_MEGABYTES = 500
+MOST_PARTICLE_MEGABYTES = 600
 MOST_SLOWDOWN = 1.2
 MOST_CHECKPOINT_SHARE = 0.02
 DEFAULT_CHECKPOINT_SECONDS = 60
@@ -43,6 +44,11 @@ t_end = {t_end}
 checkpoint_seconds = {checkpoint_seconds}
 """
 
+PARTICLES = """
+body = [{ m = 1 }, { m = 1e-3, a = 5 }, { count = 1000000, a = { uniform = [1, 2] } }]
+integrate = { split = "kepler", dt = 0.1, t_end = 1 }
+"""
+
 
 @dataclass(frozen=True)
 class Measurement:
@@ -57,11 +63,13 @@ def measure(
     steps: int,
     checkpoint_seconds: float = DEFAULT_CHECKPOINT_SECONDS,
 ) -> Measurement:
+    text = SWEEP.format(members=members, t_end=steps / 100, checkpoint_seconds=checkpoint_seconds)
+    return measure_run(arguments, text, members)
+
+
+def measure_run(arguments: argparse.Namespace, text: str, members: int) -> Measurement:
     """The wall time and peak resident memory of one whole process."""
     with tempfile.TemporaryDirectory(dir=arguments.folder) as folder:
-        text = SWEEP.format(
-            members=members, t_end=steps / 100, checkpoint_seconds=checkpoint_seconds
-        )
         Path(folder, "sweep.toml").write_text(text)
         command = [arguments.program.resolve(), "run", "sweep.toml", "--json", "--quiet"]
         start = time.perf_counter()
@@ -103,6 +111,14 @@ def check_size(arguments: argparse.Namespace) -> bool:
     return small and linear
 
 
+def check_particles(arguments: argparse.Namespace) -> bool:
+    megabytes = statistics.median(measure_run(arguments, PARTICLES, 1).megabytes for _ in range(3))
+    return verdict(
+        f"a million test particles in {megabytes:.0f} MB, at most {MOST_PARTICLE_MEGABYTES}",
+        megabytes <= MOST_PARTICLE_MEGABYTES,
+    )
+
+
 def check_checkpoints(arguments: argparse.Namespace) -> bool:
     """Checkpoints a minute apart cost less than timing noise, so this takes many more and scales.
 
@@ -138,7 +154,8 @@ def main() -> int:
     parser.add_argument("--checkpoint-members", type=int, default=32768)
     parser.add_argument("--checkpoint-run-seconds", type=float, default=15)
     arguments = parser.parse_args()
-    return 0 if all([check_size(arguments), check_checkpoints(arguments)]) else 1
+    met = [check(arguments) for check in (check_size, check_particles, check_checkpoints)]
+    return 0 if all(met) else 1
 
 
 if __name__ == "__main__":
