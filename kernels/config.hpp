@@ -19,8 +19,8 @@
 #endif
 #endif
 
-// A long function that both processors compile once and call, which keeps the build short.
-#if defined(__CUDACC__)
+// A long function that the build compiles once and calls, which keeps it short.
+#if defined(__CUDACC__) && !defined(__CUDACC_RTC__)
 #define KD_APART __host__ __device__ __noinline__
 #else
 #define KD_APART KD_PASS
@@ -43,6 +43,13 @@
 #else
 #define KD_UNROLL
 #define KD_ROLLED
+#endif
+
+// For a loop whose length is a constant only in a kernel that is compiled for its run.
+#if defined(__CUDACC_RTC__)
+#define KD_UNROLL_IF_KNOWN KD_UNROLL
+#else
+#define KD_UNROLL_IF_KNOWN KD_ROLLED
 #endif
 
 // Makes the compiler read memory again where it is next used. It would rather spill those values,

@@ -123,7 +123,7 @@ struct Program {
   std::int32_t bodies = 0;
   std::int32_t massive = 0;
   std::int32_t length = 0;
-  const Operation* operations = nullptr;  ///< On the host.
+  const Operation* operations = nullptr;  ///< Built-in device kernels read `table` instead.
 
   KD_FN const Operation& operation(int i) const;
 };
@@ -137,7 +137,7 @@ struct DeviceProgram : Program {
 };
 
 KD_FN const Operation& Program::operation(int i) const {
-#if defined(__CUDA_ARCH__)
+#if defined(__CUDA_ARCH__) && !defined(__CUDACC_RTC__)
   return static_cast<const DeviceProgram*>(this)->table[i];
 #else
   return operations[i];

@@ -1,6 +1,7 @@
 #pragma once
 
-// A member at rest between launches. Every back end and precision reads and writes these.
+// A member at rest between launches. Every back end and precision reads and writes these. In each
+// record the fields that change come first, and only those are copied back from a device.
 
 #include <cstdint>
 
@@ -73,12 +74,12 @@ struct MemberRecord {
   double binding_tangent = 0;
   Megno<double> megno;
   std::int64_t steps = 0;
-  std::int64_t target = 0;  ///< The kernel returns when `steps` gets here.
-  double last_span = 0;     ///< By which the last step moved the clock.
+  double last_span = 0;  ///< By which the last step moved the clock.
   /// Time from the stored state to a stop within the next step.
   double stop_offset = 0;
   std::int32_t stop_body = -1;
   std::int32_t stop_partner = -1;
+  std::int64_t target = 0;  ///< The kernel returns when `steps` gets here.
   /// `finished` means that no massless body is left.
   Status status = Status::pending;
   bool has_candidates = false;  ///< It waits for the host to look into its last step.

@@ -60,6 +60,11 @@ struct Phase {
   Vec3<T> v;
 };
 
+template <class T>
+KD_FN Phase<T> operator-(const Phase<T>& a, const Phase<T>& b) {
+  return {a.q - b.q, a.v - b.v};
+}
+
 /// An acceleration, and minus the potential.
 template <class T>
 struct Field {
@@ -76,6 +81,24 @@ template <class L>
 KD_FN L code_of(Status status) {
   return L(static_cast<double>(static_cast<int>(status)));
 }
+
+/// What a body adds to the stop distances of its pairs.
+template <class L>
+struct Extent {
+  L radius;
+  L hill_mass;  ///< encounter_hill / 2 times (m / 3 m0)^(1/3); zero for the first body.
+  L hill_axis;
+};
+
+/// What is read only after a step in which a body came near another, or near its escape distance.
+template <class V, class L = LeadOf<V>>
+struct alignas(16) alignas(L) EventState {
+  Phase<V> previous;
+  Phase<L> previous_low;
+  Phase<L> samples[2];  ///< The last two, with the later at `Member::latest`.
+  L previous_least2;
+  Extent<L> extent;
+};
 
 template <class T>
 struct Body {
@@ -108,20 +131,20 @@ struct Body {
   Vec3<T>* slots;
 
   // Stops. `sample` is the physical state that they see.
-  Phase<T> previous;
-  Phase<L> previous_low;
   Phase<L> sample;
-  Phase<L> previous_sample;
+#if defined(__CUDACC__)
+  EventState<V>* event;  ///< In memory, which leaves the registers to the step.
+#else
+  EventState<V> event[1];
+#endif
+  L is_near;  ///< 1 if a pair of its own may matter, by this sample.
+  L was_near;
   L candidate;  ///< 1 if it may have met a stop in the last step.
   L index;
   L alive;  ///< 1, or 0 for a massless body that has stopped.
   L least2;
-  L previous_least2;
   L escape2;
   L reach2;
-  L radius;
-  L hill_mass;
-  L hill_axis;
   L energy;  ///< Per unit mass, with the potential of the bodies before it.
 
   T power;              ///< Regularized split: of the pull that a massless body would have.
@@ -158,7 +181,8 @@ struct Member {
   L arrived;
   L unscaled;  ///< 1 while a regularized h is still a time.
   L span;      ///< Time between the two samples.
-  L status;    ///< The `code_of` it.
+  int latest;
+  L status;  ///< The `code_of` it.
   L has_candidates;
   L time_scale2;
   L inverse_mu;

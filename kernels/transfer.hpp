@@ -79,9 +79,9 @@ KD_FN void load_body(Body<T>& b, int lane, const BodyRecord& from, int index) {
   set_lane(b.least2, lane, from.least2);
   set_lane(b.escape2, lane, from.escape2);
   set_lane(b.reach2, lane, from.reach2);
-  set_lane(b.radius, lane, from.radius);
-  set_lane(b.hill_mass, lane, from.hill_mass);
-  set_lane(b.hill_axis, lane, from.hill_axis);
+  set_lane(b.event->extent.radius, lane, from.radius);
+  set_lane(b.event->extent.hill_mass, lane, from.hill_mass);
+  set_lane(b.event->extent.hill_axis, lane, from.hill_axis);
 }
 
 template <class T>
@@ -120,7 +120,7 @@ KD_FN void load_member(Member<T>& m, int lane, const MemberRecord& from) {
 
 template <class T>
 KD_FN void load_force_numbers(Member<T>& m, int lane, const Wide* from, const Program& program) {
-  KD_ROLLED
+  KD_UNROLL_IF_KNOWN
   for (int i = 0; i < program.force_numbers; ++i) {
     load(m.force_numbers[i], lane, from[i]);
   }
@@ -183,9 +183,9 @@ KD_FN void store_body(const Body<T>& b, int lane, const Member<T>& m, Keeps keep
     to.least2 = get_lane(b.least2, lane);
   }
   if (keeps.paths && get_lane(m.has_candidates, lane) > 0) {
-    store(b.previous.q, b.previous_low.q, lane, to.previous.q);
-    store(b.previous.v, b.previous_low.v, lane, to.previous.v);
-    to.previous.least2 = get_lane(b.previous_least2, lane);
+    store(b.event->previous.q, b.event->previous_low.q, lane, to.previous.q);
+    store(b.event->previous.v, b.event->previous_low.v, lane, to.previous.v);
+    to.previous.least2 = get_lane(b.event->previous_least2, lane);
   }
 }
 

@@ -18,7 +18,8 @@ def distinct_commands(build: Path) -> list[dict[str, str]]:
     commands: dict[str, dict[str, str]] = {}
     for entry in json.loads((build / "compile_commands.json").read_text()):
         source = Path(entry["file"])
-        if source.suffix in (".cpp", ".cxx") and "site-packages" not in source.parts:
+        is_ours = "site-packages" not in source.parts and source.stem != "embedded_headers"
+        if source.suffix in (".cpp", ".cxx") and is_ours:
             commands.setdefault(entry["file"], entry)
     return list(commands.values())
 

@@ -46,6 +46,21 @@ class Integration {
   virtual void restore(std::span<const double> records) = 0;
 };
 
+/// What a GPU was asked to do.
+struct DeviceUsage {
+  std::uint64_t launches = 0;           ///< That take steps; a large system's many count as one.
+  std::uint64_t compiled_launches = 0;  ///< Those of a kernel that was compiled for the run.
+  std::uint64_t bytes_to_device = 0;
+  std::uint64_t bytes_from_device = 0;
+
+  void operator+=(const DeviceUsage& more) {
+    launches += more.launches;
+    compiled_launches += more.compiled_launches;
+    bytes_to_device += more.bytes_to_device;
+    bytes_from_device += more.bytes_from_device;
+  }
+};
+
 class Backend {
  public:
   virtual ~Backend() = default;
@@ -66,6 +81,10 @@ class Backend {
 
   /// Copies what it needs of both arguments. The back end must outlive the result.
   virtual std::unique_ptr<Integration> start(const Problem& problem, const Members& members) = 0;
+
+  /// Each gives what has come up since it was last called.
+  virtual DeviceUsage take_usage() { return {}; }
+  virtual std::vector<std::string> take_warnings() { return {}; }
 };
 
 struct CpuOptions {
@@ -87,7 +106,22 @@ struct CudaDevice {
 
 /// Throws RunError with the cause if there is no CUDA in this build, no driver or no device.
 std::vector<CudaDevice> cuda_devices();
-/// Throws RunError with the cause if that device cannot be used.
+
+/// All give the same bits.
+enum class KernelChoice {
+  automatic,  ///< One from the cache; else the generic one, until compiling is worth its time.
+  compiled,   ///< For the run, by NVRTC.
+  generic,    ///< Built into the program.
+};
+
+struct CudaOptions {
+  int device = 0;
+  int threads = 0;  ///< For the host's share of the work; 0 for every core.
+  KernelChoice kernel = KernelChoice::automatic;
+};
+
+/// Throws RunError with the cause if the device cannot be used, or if `compiled` finds no NVRTC.
+std::unique_ptr<Backend> make_cuda_backend(const CudaOptions& options);
 std::unique_ptr<Backend> make_cuda_backend(int device = 0);
 
 struct ReferenceOptions {

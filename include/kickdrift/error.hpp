@@ -17,4 +17,10 @@ class RunError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// A GPU failed its check against the CPU, before any of that kernel's results were used.
+class SelfCheckError : public RunError {
+ public:
+  using RunError::RunError;
+};
+
 }  // namespace kickdrift

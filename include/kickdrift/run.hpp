@@ -14,11 +14,12 @@
 namespace kickdrift {
 
 struct BackendRequest {
-  /// "cuda", "cpu", "reference", or "auto" for the usable GPUs if there are any, else "cpu".
+  /// "cuda", "cpu", "reference", or "auto": the usable GPUs if the run can fill one, else "cpu".
   std::string name = "auto";
-  int threads = 0;           ///< 0 for every core that the process may use.
-  std::string simd;          ///< One of `simd_targets()`; turns "auto" into "cpu".
-  std::vector<int> devices;  ///< Empty for every usable GPU; turns "auto" into "cuda".
+  int threads = 0;              ///< 0 for every core that the process may use.
+  std::string simd;             ///< One of `simd_targets()`; turns "auto" into "cpu".
+  std::vector<int> devices;     ///< Empty for every usable GPU; turns "auto" into "cuda".
+  std::string kernel = "auto";  ///< Or "compiled" or "generic", which turn "auto" into "cuda".
 };
 
 struct BackendChoice {
@@ -89,6 +90,7 @@ struct RunSummary {
   bool complete = false;          ///< False if the run was cancelled.
   bool already_complete = false;  ///< There was nothing to do.
   ResultTotals totals;            ///< Of the whole file; without energy errors unless complete.
+  DeviceUsage device_usage{};     ///< Of this run.
 };
 
 /// Integrates a sweep into a result file. After InputError no file has changed. After RunError,

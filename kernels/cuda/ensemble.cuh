@@ -1,6 +1,6 @@
 #pragma once
 
-// The two kernels that hold whole members: load, run the time loop in registers, store.
+// The two ways to hold whole members: load, run the time loop in registers, store.
 
 #include "kernels/cuda/block_team.cuh"
 #include "kernels/serial_team.hpp"
@@ -12,14 +12,18 @@ __device__ __forceinline__ int steps_allowed(int budget, std::int64_t left) {
   return left < budget ? static_cast<int>(left) : budget;
 }
 
+/// The compiler would otherwise hold `x` in registers, and spill what the step needs.
+template <class X>
+__device__ __forceinline__ void keep_in_memory(X& x) {
+  asm volatile("" : : "l"(&x) : "memory");
+}
+
 template <class Stepper, class T, int Bodies, int Massive, int F>
-__global__ void __launch_bounds__(per_member_threads, 1)
-    thread_per_member(const __grid_constant__ Launch launch) {
+__device__ __forceinline__ void thread_per_member(const Launch& launch, const Program& program) {
   const int place = blockIdx.x * blockDim.x + threadIdx.x;
   if (place >= launch.count) {
     return;
   }
-  const Program& program = launch.program;
   const Keeps keeps = Keeps::of<Stepper, FeatureSet<F>>(program);
   const std::size_t number = launch.due[place];
   MemberRecord& record = launch.members[number];
@@ -27,10 +31,28 @@ __global__ void __launch_bounds__(per_member_threads, 1)
 
   SerialTeam<T, FixedBodies<T, Bodies, Massive>, F> team{};
   const Member<T>& m = team.member;
+  Vec3<T> slots[Bodies][max_slots];
+  ValueOf<T> force_numbers[max_force_numbers];
+  EventState<ValueOf<T>> events[Bodies] = {};
+  if (keeps.paths) {
+    keep_in_memory(events);
+  }
   load_member(team.member, 0, record);
+  team.member.force_numbers = force_numbers;
+  load_force_numbers(team.member, 0, launch.force_numbers + number * program.force_numbers,
+                     program);
   KD_UNROLL
   for (int i = 0; i < Bodies; ++i) {
-    load_body(team.body[i], 0, bodies[i], i);
+    Body<T>& b = team.body[i];
+    b.slots = slots[i];
+    b.event = events + i;
+    load_body(b, 0, bodies[i], i);
+    // What is known here needs no register.
+    b.alive = i < Massive ? 1 : b.alive;
+    if (i == 0 && program.stepper == kernels::Stepper::kepler) {
+      b.q = b.v = Vec3<T>::zero();
+      b.low.q = b.low.v = Vec3<LeadOf<T>>::zero();
+    }
   }
   const int attempts =
       Stepper::run(team, program, steps_allowed(launch.steps, record.target - record.steps));
@@ -42,9 +64,7 @@ __global__ void __launch_bounds__(per_member_threads, 1)
 }
 
 template <class Stepper, class T, int F>
-__global__ void __launch_bounds__(max_block_bodies, 1)
-    thread_per_body(const __grid_constant__ Launch launch) {
-  const Program& program = launch.program;
+__device__ __forceinline__ void thread_per_body(const Launch& launch, const Program& program) {
   const Keeps keeps = Keeps::of<Stepper, FeatureSet<F>>(program);
   const int members_per_block = blockDim.x / program.bodies;
   const int slot = threadIdx.x / program.bodies;
@@ -61,16 +81,19 @@ __global__ void __launch_bounds__(max_block_bodies, 1)
   BodyRecord& body = launch.bodies[number * program.bodies + team.index];
 
   const Member<T>& m = team.member;
+  Vec3<T> slots[max_slots];
+  ValueOf<T> force_numbers[max_force_numbers];
+  EventState<ValueOf<T>> event = {};
+  if (keeps.paths) {
+    keep_in_memory(event);
+  }
+  team.own.slots = slots;
+  team.own.event = &event;
   load_member(team.member, 0, record);
   load_body(team.own, 0, body, team.index);
-  Vec3<T> slots[Stepper::rejects && FeatureSet<F>::has_rare ? max_slots : 1];
-  team.own.slots = slots;
-  ValueOf<T> force_numbers[FeatureSet<F>::has_rare ? max_force_numbers : 1];
-  if constexpr (FeatureSet<F>::has_rare) {
-    team.member.force_numbers = force_numbers;
-    load_force_numbers(team.member, 0, launch.force_numbers + number * program.force_numbers,
-                       program);
-  }
+  team.member.force_numbers = force_numbers;
+  load_force_numbers(team.member, 0, launch.force_numbers + number * program.force_numbers,
+                     program);
   std::int64_t steps = record.steps;
   const std::int64_t target = record.target;
   int budget = launch.steps;
@@ -89,32 +112,6 @@ __global__ void __launch_bounds__(max_block_bodies, 1)
       team.live = false;
     }
   }
-}
-
-/// A kernel with a thread per member, and the programs that it can run.
-template <class Loop, Arithmetic A, int Bodies, int Massive, int F>
-struct PerMember {
-  static CudaKernel find(const KernelSpec& spec) {
-    const auto kernel = thread_per_member<Loop, NumberFor<A, float, double>, Bodies, Massive, F>;
-    const bool fits = KernelSpec{spec.stepper, A, F, Bodies, Massive}.covers(spec);
-    return {fits ? reinterpret_cast<const void*>(kernel) : nullptr, false, F};
-  }
-};
-
-template <class Loop, Arithmetic A, int F>
-struct PerBody {
-  static CudaKernel find(const KernelSpec& spec) {
-    const auto kernel = thread_per_body<Loop, NumberFor<A, float, double>, F>;
-    const bool fits = KernelSpec{spec.stepper, A, F}.covers(spec);
-    return {fits ? reinterpret_cast<const void*>(kernel) : nullptr, true, F};
-  }
-};
-
-template <class... Choices>
-CudaKernel first_that_fits(const KernelSpec& spec) {
-  CudaKernel kernel;
-  ((kernel = kernel.function != nullptr ? kernel : Choices::find(spec)), ...);
-  return kernel;
 }
 
 }  // namespace kickdrift::kernels

@@ -12,6 +12,11 @@ inline constexpr int per_member_threads = 64;
 /// Shared memory per thread, for the widest value that a body shows its team.
 inline constexpr int board_bytes = 176;
 
+/// Whether a member is past what one block holds.
+KD_FN bool is_large(const Program& program) {
+  return program.bodies > max_block_bodies;
+}
+
 struct Launch {
   MemberRecord* members;
   BodyRecord* bodies;
@@ -25,16 +30,11 @@ struct Launch {
 struct CudaKernel {
   const void* function = nullptr;  ///< Takes one Launch.
   bool thread_per_body = false;
-  int features = with_everything;
 };
 
 using CudaKernelFinder = CudaKernel (*)(const KernelSpec& spec);
 
-/// A kernel with a thread per member, or none if this combination has not been compiled.
-CudaKernel find_per_member_kinetic_kernel(const KernelSpec& spec);
-CudaKernel find_per_member_kepler_kernel(const KernelSpec& spec);
-
-template <Arithmetic A>
-CudaKernel find_block_kernel(const KernelSpec& spec);
+/// Of gravity, for a member that fits a block.
+CudaKernel find_general_kernel(const KernelSpec& spec);
 
 }  // namespace kickdrift::kernels

@@ -10,6 +10,8 @@ namespace kickdrift::kernels {
 namespace {
 
 constexpr int tile = 128;
+/// Threads to a body where they share it. With more, adding in order takes longer than the pairs.
+constexpr int sharers = 8;
 
 /// A body between passes. Each pass reads one array of these and writes another, so a block can
 /// drift its partners for itself and need not wait for the blocks that own them.
@@ -52,6 +54,7 @@ struct Arrays {
   Moving<T>* from;
   Moving<T>* to;
   Program program;
+  int block_bodies;  ///< In a pass.
 
   __device__ MemberRecord& member() const { return members[due[blockIdx.y]]; }
   __device__ BodyRecord& record(int i) const {
@@ -101,30 +104,82 @@ __global__ void end_tiled(const Arrays<T> arrays) {
   }
 }
 
-/// Adds `op` over the massive bodies in ascending order, a tile at a time. The whole block calls.
-template <class Op, class Source>
-__device__ __forceinline__ auto sum_tiles(const Op& op, int i, int massive, Source source) {
-  using Partner = decltype(source(0));
-  struct alignas(16) Slot {  // One instruction moves two aligned doubles.
-    Partner value;
+/// One instruction moves two aligned doubles.
+template <class X>
+struct alignas(16) Slot {
+  X value;
+};
+
+/// Adds a tile's first `count` partners but the one at `self`, which may lie outside it.
+template <class Op, class Partner, class Total>
+__device__ __forceinline__ Total add_alone(const Op& op, const Partner& own,
+                                           const Slot<Partner>* partners, int count, int self,
+                                           Total sum) {
+  const auto with = [&](const Partner& partner) {
+    return op.add(sum, op.link(own, partner), partner);
   };
-  __shared__ Slot slots[tile];
+  if (count == tile && (self < 0 || self >= tile)) {
+#pragma unroll 4
+    for (int j = 0; j < tile; ++j) {
+      sum = with(Partner(partners[j].value));
+    }
+  } else {
+    KD_ROLLED
+    for (int j = 0; j < count; ++j) {
+      sum = select(j == self, sum, with(Partner(partners[j].value)));
+    }
+  }
+  return sum;
+}
+
+/// The same sum in the same order, for a body's first thread. All its threads find the links, which
+/// are five sixths of the work.
+template <class Op, class Partner, class Total>
+__device__ __forceinline__ Total add_shared(const Op& op, const Partner& own,
+                                            const Slot<Partner>* partners, int count, int self,
+                                            Total sum) {
+  using Link = decltype(op.link(own, own));
+  constexpr int bodies = tile / sharers;
+  constexpr int links_each = sizeof(Link) <= 32 ? 4 : 1;  // As shared memory allows.
+  constexpr int round = links_each * sharers;
+  __shared__ Slot<Link> links[round][bodies];
+  const int body = threadIdx.x % bodies;
+  const int sharer = threadIdx.x / bodies;
+  for (int first = 0; first < count; first += round) {
+    KD_UNROLL
+    for (int k = 0; k < round; k += sharers) {
+      const Partner partner = partners[min(first + k + sharer, count - 1)].value;
+      links[k + sharer][body].value = op.link(own, partner);
+    }
+    __syncthreads();
+    const int end = sharer == 0 ? min(round, count - first) : 0;
+#pragma unroll 2
+    for (int k = 0; k < end; ++k) {
+      sum = select(first + k == self, sum,
+                   op.add(sum, links[k][body].value, partners[first + k].value));
+    }
+    __syncthreads();
+  }
+  return sum;
+}
+
+/// Adds `op` over the massive bodies in ascending order, a tile at a time. The whole block calls.
+template <class T, class Op, class Source>
+__device__ __forceinline__ auto sum_tiles(const Arrays<T>& arrays, const Op& op, int i,
+                                          Source source) {
+  using Partner = decltype(source(0));
+  __shared__ Slot<Partner> partners[tile];
   const Partner own = source(i);
   auto sum = op.zero();
-  for (int first = 0; first < massive; first += tile) {
-    const int count = min(tile, massive - first);
+  for (int first = 0; first < arrays.program.massive; first += tile) {
+    const int count = min(tile, arrays.program.massive - first);
     __syncthreads();
     if (threadIdx.x < count) {
-      slots[threadIdx.x].value = source(first + threadIdx.x);
+      partners[threadIdx.x].value = source(first + threadIdx.x);
     }
     __syncthreads();
-#pragma unroll 4
-    for (int j = 0; j < count; ++j) {
-      if (first + j != i) {
-        const Partner partner = slots[j].value;
-        sum = op.add(sum, op.link(own, partner), partner);
-      }
-    }
+    sum = arrays.block_bodies == tile ? add_alone(op, own, partners, count, i - first, sum)
+                                      : add_shared(op, own, partners, count, i - first, sum);
   }
   return sum;
 }
@@ -157,8 +212,9 @@ template <class T, Sum S>
 __global__ void __launch_bounds__(tile, 1) tiled_pass(const Arrays<T> arrays, const Pass pass) {
   using B = Body<T>;
   const Program& program = arrays.program;
-  const int unclamped = blockIdx.x * tile + threadIdx.x;
+  const int unclamped = blockIdx.x * arrays.block_bodies + threadIdx.x % arrays.block_bodies;
   const int i = min(unclamped, program.bodies - 1);
+  const bool owns = unclamped == i && threadIdx.x < arrays.block_bodies;
   const Moving<T>* from = arrays.from + arrays.place(0);
   Moving<T> b = from[i];
   // A launch lowers `steps` only to a value past its own step, so the block agrees on this.
@@ -182,19 +238,18 @@ __global__ void __launch_bounds__(tile, 1) tiled_pass(const Arrays<T> arrays, co
                         S != Sum::force && program.fast_math};
     b = drifted(b);
     if constexpr (S == Sum::gradient) {
-      b.g = sum_tiles(AttractionGradient<T, &B::q, &B::a, &B::g>{{}, law}, i, program.massive,
-                      [&](int j) {
-                        return DisplacedMass<T>{point(j), from[j].a};
-                      });
+      b.g = sum_tiles(arrays, AttractionGradient<T, &B::q, &B::a, &B::g>{{}, law}, i, [&](int j) {
+        return DisplacedMass<T>{point(j), from[j].a};
+      });
     } else if constexpr (S == Sum::potential) {
-      const T depth = sum_tiles(FineAttraction<T>{law}, i, program.massive, [&](int j) {
+      const T depth = sum_tiles(arrays, FineAttraction<T>{law}, i, [&](int j) {
                         return DisplacedMass<T>{point(j), promote_all<T>(from[j].low.q)};
                       }).depth;
-      if (unclamped == i) {
+      if (owns) {
         arrays.record(i).depth = read(depth, 0);
       }
     } else if constexpr (S != Sum::none) {
-      b.a = sum_tiles(Attraction<T, &B::q, &B::a>{{}, law}, i, program.massive, point);
+      b.a = sum_tiles(arrays, Attraction<T, &B::q, &B::a>{{}, law}, i, point);
     }
     if (pass.kicks) {
       const T h = step_of(pass.kick);
@@ -206,7 +261,7 @@ __global__ void __launch_bounds__(tile, 1) tiled_pass(const Arrays<T> arrays, co
       }
     }
   }
-  if (unclamped == i) {
+  if (owns) {
     arrays.to[arrays.place(i)] = b;
     if (active && pass.ends_step) {
       note_if_lost(arrays, b, i, pass.step);
@@ -217,27 +272,30 @@ __global__ void __launch_bounds__(tile, 1) tiled_pass(const Arrays<T> arrays, co
 template <class T>
 class TiledRun {
  public:
-  TiledRun(const Launch& launch, void* work, cudaStream_t stream)
-      : launch_(launch),
-        stream_(stream),
-        grid_((launch.program.bodies + tile - 1) / tile, launch.count) {
+  TiledRun(const Launch& launch, bool shares_bodies, void* work, cudaStream_t stream)
+      : launch_(launch), stream_(stream) {
     const std::size_t size = std::size_t(launch.count) * launch.program.bodies;
     auto* states = static_cast<Moving<T>*>(work);
     auto* courses = reinterpret_cast<Course*>(states + 2 * size);
-    arrays_ = {launch.members, launch.bodies, launch.due,    courses,
-               states,         states + size, launch.program};
+    arrays_ = {
+        launch.members, launch.bodies, launch.due,     courses,
+        states,         states + size, launch.program, shares_bodies ? tile / sharers : tile};
   }
 
   void queue() {
     cudaMemsetAsync(arrays_.courses, 0, launch_.count * sizeof(Course), stream_);
-    begin_tiled<<<grid_, tile, 0, stream_>>>(arrays_, launch_.steps);
+    begin_tiled<<<grid(tile), tile, 0, stream_>>>(arrays_, launch_.steps);
     for (int step = 0; step < launch_.steps; ++step) {
       queue_step(step);
     }
-    end_tiled<<<grid_, tile, 0, stream_>>>(arrays_);
+    end_tiled<<<grid(tile), tile, 0, stream_>>>(arrays_);
   }
 
  private:
+  dim3 grid(int block_bodies) const {
+    return dim3((launch_.program.bodies + block_bodies - 1) / block_bodies, launch_.count);
+  }
+
   void queue_step(int step) {
     const DeviceProgram& program = launch_.program;
     Pass pass = {.step = step};
@@ -283,14 +341,13 @@ class TiledRun {
 
   template <Sum S>
   void send(Pass& pass) {
-    tiled_pass<T, S><<<grid_, tile, 0, stream_>>>(arrays_, pass);
+    tiled_pass<T, S><<<grid(arrays_.block_bodies), tile, 0, stream_>>>(arrays_, pass);
     std::swap(arrays_.from, arrays_.to);
     pass = {.step = pass.step};
   }
 
   const Launch& launch_;
   cudaStream_t stream_;
-  dim3 grid_;
   Arrays<T> arrays_;
 };
 
@@ -309,9 +366,14 @@ std::size_t tiled_bytes(const Program& program, std::size_t members) {
   });
 }
 
-void launch_tiled(const Launch& launch, void* work, cudaStream_t stream) {
-  with_number(launch.program,
-              [&](auto number) { TiledRun<decltype(number)>(launch, work, stream).queue(); });
+bool should_share_bodies(const Program& program, std::size_t members, int multiprocessors) {
+  return members * ((program.bodies + tile - 1) / tile) < 2 * std::size_t(multiprocessors);
+}
+
+void launch_tiled(const Launch& launch, bool shares_bodies, void* work, cudaStream_t stream) {
+  with_number(launch.program, [&](auto number) {
+    TiledRun<decltype(number)>(launch, shares_bodies, work, stream).queue();
+  });
 }
 
 }  // namespace kickdrift::kernels

@@ -20,7 +20,7 @@ template <class Team, class FieldOf, class T = typename Team::Number>
 KD_FN void sum_listed(Team& team, const Program& program, const T& time, FieldOf field_of) {
   using L = LeadOf<T>;
   team.each([](Body<T>& b) { b.listed = {Vec3<T>::zero(), T(0.0)}; });
-  KD_ROLLED
+  KD_UNROLL_IF_KNOWN
   for (int i = 0; i < program.force_count; ++i) {
     const ForceTerm& term = program.forces[i];
     KD_ASSERT(term.source < team.massive());

@@ -16,6 +16,7 @@ NamedCode built_in(std::string_view name, typename System::Variant variant, Symm
   using enum Arithmetic;
   ModelCode code = collect_code<System, single, double_, dual, double_double>();
   code.variant = variant;
+  code.system = System::flows == 0 ? "BuiltInPotentials" : "BuiltInFlows";
   code.is_central = symmetry == Symmetry::central;
   return {name, code};
 }

@@ -38,6 +38,8 @@ struct ModelCode {
 
   int variant = 0;
   bool is_central = false;  ///< It conserves q x v.
+  /// The system's type, if it is in the headers that the program can compile for a run.
+  const char* system = nullptr;
 
   /// By SimdTarget and Arithmetic; null where not compiled.
   CpuKernelFinder cpu[targets][arithmetics] = {};

@@ -53,7 +53,11 @@ concept Plain = std::is_same_v<T, LeadOf<T>>;
 template <class T>
 inline constexpr bool has_tangent = !std::is_same_v<T, ValueOf<T>>;
 
+#if defined(__CUDACC_RTC__)
+inline constexpr double infinity = __builtin_bit_cast(double, 0x7ff0000000000000);
+#else
 inline constexpr double infinity = __builtin_huge_val();
+#endif
 
 KD_FN constexpr double power_of_two(int exponent) {
   double result = 1;
@@ -144,12 +148,9 @@ KD_FN Binary<T> split_binary(T x) {
   using Bits = std::conditional_t<sizeof(T) == 4, std::uint32_t, std::uint64_t>;
   constexpr int shift = Traits<T>::digits - 1;
   constexpr Bits bias = sizeof(T) == 4 ? 127 : 1023;
-  Bits bits = 0;
-  __builtin_memcpy(&bits, &x, sizeof x);
+  const auto bits = __builtin_bit_cast(Bits, x);
   const auto exponent = static_cast<T>(static_cast<int>(bits >> shift) - static_cast<int>(bias));
-  bits = (bits & ((Bits{1} << shift) - 1)) | (bias << shift);
-  __builtin_memcpy(&x, &bits, sizeof x);
-  return {x, exponent};
+  return {__builtin_bit_cast(T, (bits & ((Bits{1} << shift) - 1)) | (bias << shift)), exponent};
 }
 
 template <Scalar T>

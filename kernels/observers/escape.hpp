@@ -20,16 +20,26 @@ KD_PASS MaskOf<T> watch_escapes(Team& team, const MaskOf<T>& moved) {
   const Member<T>& m = team.member;
   const Phase<L> centre = Flow::centre(team);
   const L nine_span2 = L(9.0) * m.span * m.span;
-  auto found = L(0.0) < L(0.0);
-  team.each([&](Body<T>& b) KD_INLINE_LAMBDA {
-    const Phase<L> after = {b.sample.q - centre.q, b.sample.v - centre.v};
+  const auto is_far = [&](const Body<T>& b, const Phase<L>& after) KD_INLINE_LAMBDA {
     // It was slower when farther out, so never beyond r + v span; this bounds the square of that.
-    const L last2 = dot(after.q, after.q);
-    const L ceiling2 = fused(nine_span2, dot(after.v, after.v), L(1.125) * last2);
-    const auto matters = moved && L(0.0) < b.alive && b.escape2 < ceiling2;
-    if (KD_SELDOM(any(matters))) {
-      const Phase<L> before = {b.previous_sample.q - subtract_product(m.span, centre.v, centre.q),
-                               b.previous_sample.v - centre.v};
+    const L ceiling2 = fused(nine_span2, dot(after.v, after.v), L(1.125) * dot(after.q, after.q));
+    return moved && L(0.0) < b.alive && b.escape2 < ceiling2;
+  };
+  auto found = L(0.0) < L(0.0);
+  auto any_far = found;
+  team.each([&](const Body<T>& b)
+                KD_INLINE_LAMBDA { any_far = is_far(b, b.sample - centre) || any_far; });
+  if (!KD_SELDOM(any(any_far))) {
+    return found;
+  }
+  team.each([&](Body<T>& b) KD_INLINE_LAMBDA {
+    KD_REREAD();
+    const Phase<L> after = b.event->samples[m.latest] - centre;
+    const auto matters = is_far(b, after);
+    if (any(matters)) {
+      const Phase<L> before = b.event->samples[1 - m.latest] -
+                              Phase<L>{subtract_product(m.span, centre.v, centre.q), centre.v};
+      const L last2 = dot(after.q, after.q);
       const Passage<L> p = {before, after, m.span, barycentric_mu(lead(b.mu), m.inverse_mu)};
       const L first2 = dot(before.q, before.q);
       auto leaves = b.escape2 < last2 && L(0.0) < p.last_rate();

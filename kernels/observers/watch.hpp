@@ -22,11 +22,19 @@ KD_PASS void take_sample(Team& team, const DeferredDrift& deferred) {
   });
 }
 
+template <class Team, class T = typename Team::Number>
+KD_FN void keep_sample(Team& team) {
+  const int latest = team.member.latest = 1 - team.member.latest;
+  team.each([&](Body<T>& b) { b.event->samples[latest] = b.sample; });
+}
+
 /// Before the first step of a call.
-template <class Flow, class Team>
+template <class Flow, class Team, class T = typename Team::Number>
 KD_FN void begin_watch(Team& team, const Program& program) {
   if (follows_paths<Team>(program)) {
     take_sample<Flow>(team, program.before);
+    keep_sample(team);
+    team.each([](Body<T>& b) { b.is_near = LeadOf<T>(1.0); });
     // A partial step goes on past its candidates, whose separations may yet be taken back.
     if (program.watch.pairs && program.whole) {
       share_least_separation(team);
@@ -81,26 +89,27 @@ KD_FN MaskOf<T> watch(Team& team, const Program& program, const MaskOf<T>& moved
       trigger = has_ended(m);
     }
   }
-  if (follows_paths<Team>(program)) {
-    team.each([](Body<T>& b) {
-      b.previous_sample = b.sample;
-      b.previous_least2 = b.least2;
-    });
-  }
   if (Team::has_rare && program.watch.energy) {
     take_sample<Flow>(team, program.after);
     end_where(m, has_drifted<Flow>(team, program) && moved, Status::energy_error);
     trigger = has_ended(m);
   }
   if (follows_paths<Team>(program)) {
+    team.each([](Body<T>& b) { b.event->previous_least2 = b.least2; });
     take_sample<Flow>(team, program.after);
+    keep_sample(team);
+    // Steps of unknown length cannot be judged from the sample before.
+    bool is_near = program.watch.pairs;
     if constexpr (Flow::is_gravity) {
-      if (program.watch.pairs) {
-        trigger = watch_pairs(team, program, moved) || trigger;
-      }
+      is_near = is_near && (program.clocked || find_near_bodies(team));
     }
     if (program.watch.escape) {
       trigger = watch_escapes<Flow>(team, moved) || trigger;
+    }
+    if constexpr (Flow::is_gravity) {
+      if (is_near) {
+        trigger = watch_pairs(team, program, moved) || trigger;
+      }
     }
   }
   return (trigger || is_any_lost(team)) && moved;

@@ -34,8 +34,8 @@ struct Extrapolating {
     do {
       if (follows_paths<Team>(program)) {
         team.each([](Body<T>& b) {  // A stop is reached from here.
-          b.previous = {b.q, b.v};
-          b.previous_low = b.low;
+          b.event->previous = {values(b.q), values(b.v)};
+          b.event->previous_low = b.low;
         });
       }
       moved = step(team, program);

@@ -25,7 +25,7 @@ struct Splitting {
     do {
       if (follows_paths<Team>(program)) {
         // A stop is reached from here. Fixed steps never get so close that the low parts matter.
-        team.each([](Body<T>& b) { b.previous = {b.q, b.v}; });
+        team.each([](Body<T>& b) { b.event->previous = {values(b.q), values(b.v)}; });
       }
       if constexpr (Team::alternates) {
         alternate(team, program);

@@ -1,7 +1,6 @@
 #include "backends/chunks.hpp"
 
 #include <algorithm>
-#include <chrono>
 
 namespace kickdrift::backends {
 namespace {
@@ -16,7 +15,6 @@ bool outlasts(const MemberRecord& a, const MemberRecord& b) {
 }  // namespace
 
 bool Chunker::advance(const Routine& routine, Records& records, const Interrupt& interrupt) {
-  using Clock = std::chrono::steady_clock;
   const kernels::Program& program = routine.program;
   const int largest = is_separable(program) ? launcher_->chunk_size(program) : 0;
   if (largest == 0 || program.bodies - program.massive <= largest) {
@@ -24,7 +22,7 @@ bool Chunker::advance(const Routine& routine, Records& records, const Interrupt&
   }
   while (true) {
     if (!slice_) {
-      slice_ = cut(program, records, largest);
+      length_.regroup([&] { cut(program, records, largest); });
     }
     if (slice_->owner.empty()) {
       slice_.reset();
@@ -32,24 +30,20 @@ bool Chunker::advance(const Routine& routine, Records& records, const Interrupt&
     }
     Routine narrow = routine;
     narrow.program.bodies = program.massive + slice_->size;
-    const auto start = Clock::now();
-    if (!launcher_->advance(narrow, slice_->chunks, interrupt)) {
+    if (!length_.step([&] { return launcher_->advance(narrow, slice_->chunks, interrupt); })) {
       return false;
     }
-    join(program, *slice_, records);
+    length_.regroup([&] { join(program, *slice_, records); });
     slice_.reset();
-    if (Clock::now() - start < std::chrono::milliseconds(500)) {
-      slice_steps_ = std::min<std::int64_t>(2 * slice_steps_, 1 << 20);
-    }
+    length_.end_slice();
     if (interrupt && interrupt()) {
       return false;
     }
   }
 }
 
-Chunker::Slice Chunker::cut(const kernels::Program& program, const Records& records,
-                            int largest) const {
-  Slice slice;
+void Chunker::cut(const kernels::Program& program, const Records& records, int largest) {
+  Slice& slice = slice_.emplace();
   std::vector<std::vector<int>> living(records.members.size());
   std::size_t most = 1;
   for (std::size_t m = 0; m < living.size(); ++m) {
@@ -75,7 +69,7 @@ Chunker::Slice Chunker::cut(const kernels::Program& program, const Records& reco
   auto source = slice.source.begin();
   for (const std::size_t m : slice.owner) {
     MemberRecord& chunk = slice.chunks.members.emplace_back(records.members[m]);
-    chunk.target = chunk.steps + std::min(chunk.target - chunk.steps, slice_steps_);
+    chunk.target = chunk.steps + std::min(chunk.target - chunk.steps, length_.steps());
     const BodyRecord* bodies = &records.bodies[m * program.bodies];
     auto& list = slice.chunks.bodies;
     list.insert(list.end(), bodies, bodies + program.massive);
@@ -90,7 +84,6 @@ Chunker::Slice Chunker::cut(const kernels::Program& program, const Records& reco
       list.push_back(*source < 0 ? spare : bodies[*source]);
     }
   }
-  return slice;
 }
 
 void Chunker::join(const kernels::Program& program, const Slice& slice, Records& records) {

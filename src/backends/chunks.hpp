@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "backends/launcher.hpp"
+#include "backends/slice_length.hpp"
 
 namespace kickdrift::backends {
 
@@ -20,6 +21,8 @@ class Chunker {
   bool advance(const Routine& routine, Records& records, const Interrupt& interrupt);
 
   void forget() { slice_.reset(); }
+  /// For a caller that takes slices of its own.
+  void stop_slicing() { length_.make_unbounded(); }
 
  private:
   struct Slice {
@@ -29,13 +32,12 @@ class Chunker {
     int size = 0;
   };
 
-  Slice cut(const kernels::Program& program, const Records& records, int largest) const;
+  void cut(const kernels::Program& program, const Records& records, int largest);
   static void join(const kernels::Program& program, const Slice& slice, Records& records);
 
   Launcher* launcher_;
   std::optional<Slice> slice_;
-  /// Chunks are cut afresh after this many steps, which drops the bodies that have stopped.
-  std::int64_t slice_steps_ = 512;
+  SliceLength length_;
 };
 
 }  // namespace kickdrift::backends

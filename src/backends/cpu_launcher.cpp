@@ -152,6 +152,9 @@ bool CpuLauncher::advance_alike(const Routine& routine, Records& records,
     }
     const auto reached =
         due.begin() + static_cast<std::ptrdiff_t>(std::min(queue.next.load(), due.size()));
+    if (routine.settle) {
+      routine.settle(program, records, std::span(due.begin(), reached));
+    }
     due.erase(std::remove_if(due.begin(), reached, is_done), reached);
     if (!due.empty() && interrupt && interrupt()) {
       return false;

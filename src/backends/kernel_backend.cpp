@@ -101,13 +101,12 @@ std::string KernelBackend::record_format() const {
 }
 
 void KernelBackend::check(const Problem& problem, const Members& sample) const {
-  checked_groups(problem, sample);
+  checked_groups(problem, sample, capabilities());
 }
 
-std::vector<Group> KernelBackend::checked_groups(const Problem& problem,
-                                                 const Members& members) const {
-  const Capabilities own = capabilities();
-  check_rules({problem, &own, &members});
+std::vector<Group> checked_groups(const Problem& problem, const Members& members,
+                                  const Capabilities& capabilities) {
+  check_rules({problem, &capabilities, &members});
   std::vector<Group> groups = group_members(problem, members);
   for (const Group& group : groups) {
     const Arrangement& arrangement = group.arrangement;
@@ -116,14 +115,14 @@ std::vector<Group> KernelBackend::checked_groups(const Problem& problem,
         std::max(compile(problem, arrangement).running.operations.size(),
                  compile_partial_step(problem, arrangement, {.opened = true, .partial = true})
                      .operations.size())};
-    check_rules({problem, &own, nullptr, &extent});
+    check_rules({problem, &capabilities, nullptr, &extent});
   }
   return groups;
 }
 
 std::unique_ptr<Integration> KernelBackend::start(const Problem& problem, const Members& members) {
-  return std::make_unique<KernelIntegration>(problem, members, checked_groups(problem, members),
-                                             launcher());
+  return std::make_unique<KernelIntegration>(
+      problem, members, checked_groups(problem, members, capabilities()), launcher());
 }
 
 }  // namespace kickdrift::backends

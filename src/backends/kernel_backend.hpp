@@ -12,6 +12,10 @@ inline constexpr std::size_t most_coupled_bodies = 4096;
 /// What the kernels can do on any processor.
 Capabilities kernel_capabilities(std::string backend);
 
+/// Throws InputError if the problem is invalid or past these capabilities.
+std::vector<Group> checked_groups(const Problem& problem, const Members& members,
+                                  const Capabilities& capabilities);
+
 /// What the cpu and cuda back ends share, which is all but their launchers and limits.
 class KernelBackend : public Backend {
  public:
@@ -23,9 +27,6 @@ class KernelBackend : public Backend {
   virtual Launcher& launcher() = 0;
 
   virtual Capabilities capabilities() const = 0;
-
- private:
-  std::vector<Group> checked_groups(const Problem& problem, const Members& members) const;
 };
 
 /// Bytes of records that one member takes.

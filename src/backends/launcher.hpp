@@ -1,5 +1,8 @@
 #pragma once
 
+#include <functional>
+#include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -15,10 +18,30 @@ namespace kickdrift::backends {
 using kernels::BodyRecord;
 using kernels::MemberRecord;
 
+/// Memory on a device that holds some records. A copy of the records has none.
+struct DeviceCopy {
+  std::shared_ptr<void> memory;
+
+  DeviceCopy() = default;
+  DeviceCopy(const DeviceCopy& /*other*/) {}
+  DeviceCopy& operator=(const DeviceCopy&) = delete;
+};
+
+/// Sums over the members that are due.
+struct Headway {
+  std::int64_t steps = 0;
+  double elapsed = 0;
+};
+
 /// Members that all have the same numbers of massive and massless bodies.
 struct Records {
   std::vector<MemberRecord> members;
   std::vector<BodyRecord> bodies;  ///< (member, body)
+  /// Left by a launcher for its next call. Reset it after changing more than `target` and
+  /// `arrived`.
+  DeviceCopy device_copy{};
+  /// Set during an `Interrupt` if the members that are due have gone further than their records.
+  std::optional<Headway> headway{};
 
   std::span<BodyRecord> bodies_of(std::size_t member) {
     const std::size_t count = bodies.size() / members.size();
@@ -34,11 +57,16 @@ inline bool is_moving(const BodyRecord& body) {
   return body.status == Status::pending;
 }
 
+/// Looks into the last steps of those of these members that have candidates, and clears them.
+using Settle = std::function<void(const kernels::Program&, Records&, std::span<const std::size_t>)>;
+
 /// A program together with its operations.
 struct Routine {
   kernels::Program program;
   std::vector<kernels::Operation> operations;
   const kernels::ModelCode* model = nullptr;  ///< Null for gravity.
+  bool is_repeated = false;                   ///< It takes all but a run's first and partial steps.
+  Settle settle{};  ///< Without it, a member that has candidates goes no further.
 };
 
 /// Whether massless bodies can be advanced apart. With a shared step or tangent vector, each

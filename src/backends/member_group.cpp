@@ -29,8 +29,10 @@ MemberGroup::MemberGroup(const Problem& problem, const Members& members, Launche
       schedule_(problem),
       routines_(compile(problem, group_.arrangement)),
       partial_stepper_(problem, group_.arrangement, routines_, launcher),
-      stop_finder_(problem, launcher, partial_stepper_),
-      chunker_(stop_finder_) {
+      stop_finder_(problem, partial_stepper_, launcher.host_threads()),
+      chunker_(launcher) {
+  routines_.opening.settle = routines_.running.settle =
+      std::bind_front(&StopFinder::settle_whole_steps, &stop_finder_);
   records_.members.resize(size());
   records_.bodies.resize(size() * group_.arrangement.bodies());
   with_host_arithmetic(problem.precision, [&]<class Real>(Real) {
@@ -46,6 +48,7 @@ MemberGroup::MemberGroup(const Problem& problem, const Members& members, Launche
 }
 
 bool MemberGroup::advance_to_step(std::int64_t step, const Interrupt& interrupt) {
+  chunker_.stop_slicing();
   return advance((static_cast<double>(step) + 0.5) * records_.members[0].h.hi, interrupt);
 }
 
@@ -77,7 +80,13 @@ bool MemberGroup::advance(Wide goal, const Interrupt& interrupt) {
 
 void MemberGroup::add_progress(Wide span, Progress& progress) const {
   for (const MemberRecord& member : records_.members) {
-    schedule_.add_progress(member, span, progress);
+    if (!records_.headway || !is_due(member)) {
+      schedule_.add_progress(member, span, progress);
+    }
+  }
+  if (records_.headway) {
+    progress.members_done += records_.headway->elapsed / span.hi;
+    progress.member_steps += records_.headway->steps;
   }
 }
 
@@ -95,6 +104,7 @@ void MemberGroup::save(std::span<double> records) const {
 
 void MemberGroup::restore(const SavedState& layout, std::span<const double> records) {
   goal_.reset();
+  records_.device_copy.memory.reset();
   for (std::size_t i = 0; i < size(); ++i) {
     const auto record = records.subspan(group_.members[i] * layout.length(), layout.length());
     const bool is_old = layout.is_first_version();

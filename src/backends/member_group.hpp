@@ -37,7 +37,7 @@ class MemberGroup final : public Subbatch {
   MemberGroup(const Problem& problem, const Members& members, Launcher& launcher, Group group);
 
   bool advance(Wide goal, const Interrupt& interrupt) override;
-  /// For one member with fixed steps.
+  /// For a part of a swarm: one member with fixed steps, in one slice.
   bool advance_to_step(std::int64_t step, const Interrupt& interrupt);
   void observe(Wide goal, States& states) override;
   void finish(Wide goal, Outcomes& outcomes) override;

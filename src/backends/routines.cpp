@@ -261,6 +261,11 @@ Routine finish_routine(const Problem& problem, Program program, Operations list)
   return {program, std::move(list), code_of(problem)};
 }
 
+Routine repeated(Routine routine) {
+  routine.is_repeated = true;
+  return routine;
+}
+
 }  // namespace
 
 bool has_opening(const Problem& problem) {
@@ -270,7 +275,7 @@ bool has_opening(const Problem& problem) {
 Routines compile(const Problem& problem, const Arrangement& arrangement) {
   Program p = watching_program(problem, arrangement);
   if (p.stepper == Stepper::increments) {
-    return {{}, finish_routine(problem, p, term_operations(problem))};
+    return {{}, repeated(finish_routine(problem, p, term_operations(problem)))};
   }
 
   const Scheme& scheme = problem.scheme;
@@ -295,7 +300,7 @@ Routines compile(const Problem& problem, const Arrangement& arrangement) {
                         (head != Action::drift && end == Action::gradient_kick));
   p.before = p.after;
   p.span = 1;
-  return {std::move(opening), finish_routine(problem, p, std::move(step))};
+  return {std::move(opening), repeated(finish_routine(problem, p, std::move(step)))};
 }
 
 Routine compile_partial_step(const Problem& problem, const Arrangement& arrangement,

@@ -19,17 +19,6 @@ void rewind_body(BodyRecord& b) {
   b.least2 = is_moving(b) ? b.previous.least2 : b.least2;
 }
 
-Records gather(const Records& records, const std::vector<std::size_t>& members) {
-  Records some;
-  some.bodies.reserve(members.size() * records.bodies_of(0).size());
-  for (const std::size_t m : members) {
-    some.members.push_back(records.members[m]);
-    const auto bodies = records.bodies_of(m);
-    some.bodies.insert(some.bodies.end(), bodies.begin(), bodies.end());
-  }
-  return some;
-}
-
 }  // namespace
 
 void rewind(const DoubtfulStep& step, Records& records) {
@@ -43,31 +32,10 @@ void rewind(const DoubtfulStep& step, Records& records) {
   member.stop_partner = after.stop_partner;
 }
 
-bool StopFinder::advance(const Routine& routine, Records& records, const Interrupt& interrupt) {
-  bool done = launcher_->advance(routine, records, interrupt);
-  std::vector<std::size_t> due = settle_whole_steps(routine.program, records);
-  while (done && !due.empty()) {
-    if (interrupt && interrupt()) {
-      return false;
-    }
-    Records some = gather(records, due);
-    done = launcher_->advance(routine, some, interrupt);
-    std::vector<std::size_t> still = settle_whole_steps(routine.program, some);
-    for (std::size_t i = 0; i < due.size(); ++i) {
-      records.members[due[i]] = some.members[i];
-      std::ranges::copy(some.bodies_of(i), records.bodies_of(due[i]).begin());
-    }
-    std::ranges::transform(still, still.begin(), [&](std::size_t i) { return due[i]; });
-    due = std::move(still);
-  }
-  return done;
-}
-
-/// Returns the members that had candidates and have further to go.
-std::vector<std::size_t> StopFinder::settle_whole_steps(const kernels::Program& program,
-                                                        Records& records) {
+void StopFinder::settle_whole_steps(const kernels::Program& program, Records& records,
+                                    std::span<const std::size_t> members) {
   std::vector<DoubtfulStep> steps;
-  for (std::size_t m = 0; m < records.members.size(); ++m) {
+  for (const std::size_t m : members) {
     MemberRecord& member = records.members[m];
     if (!std::exchange(member.has_candidates, false)) {
       continue;
@@ -81,13 +49,6 @@ std::vector<std::size_t> StopFinder::settle_whole_steps(const kernels::Program& 
         program.clocked ? member.last_span : (program.span - program.before.lag) * member.h.hi;
   }
   settle(program, steps, records);
-  std::vector<std::size_t> due;
-  for (const DoubtfulStep& step : steps) {
-    if (is_due(records.members[step.member])) {
-      due.push_back(step.member);
-    }
-  }
-  return due;
 }
 
 void StopFinder::settle(const kernels::Program& program, std::span<DoubtfulStep> steps,
@@ -168,7 +129,7 @@ void StopFinder::search(const kernels::Program& program, std::vector<Probe*> pro
       offsets.emplace_back(probe->search.wanted());
     }
     const Records records = states_at(probes, offsets);
-#pragma omp parallel for num_threads(host_threads()) if (probes.size() > 256)
+#pragma omp parallel for num_threads(threads_) if (probes.size() > 256)
     for (std::size_t i = 0; i < probes.size(); ++i) {
       Moment moment = {offsets[i]->hi, {}, {}};
       read_states(*problem_, records.bodies_of(i), program.massive, moment.system);

@@ -21,20 +21,18 @@ struct DoubtfulStep {
 /// Puts the member and its moving bodies back before the step.
 void rewind(const DoubtfulStep& step, Records& records);
 
-/// A launcher that leaves no candidates.
-class StopFinder final : public Launcher {
+class StopFinder {
  public:
   /// The arguments must outlive it.
-  StopFinder(const Problem& problem, Launcher& launcher, PartialStepper& partial_stepper)
+  StopFinder(const Problem& problem, PartialStepper& partial_stepper, int threads)
       : problem_(&problem),
-        launcher_(&launcher),
         partial_stepper_(&partial_stepper),
+        threads_(threads),
         schedule_(problem) {}
 
-  bool advance(const Routine& routine, Records& records, const Interrupt& interrupt) override;
-  int chunk_size(const kernels::Program& p) const override { return launcher_->chunk_size(p); }
-  int part_size() const override { return launcher_->part_size(); }
-  int host_threads() const override { return launcher_->host_threads(); }
+  /// As `Settle`.
+  void settle_whole_steps(const kernels::Program& program, Records& records,
+                          std::span<const std::size_t> members);
 
   /// Stops bodies, and rewinds a member that ends. One in which nothing stops keeps its bits.
   void settle(const kernels::Program& program, std::span<DoubtfulStep> steps, Records& records);
@@ -48,7 +46,6 @@ class StopFinder final : public Launcher {
     StopSearch search;
   };
 
-  std::vector<std::size_t> settle_whole_steps(const kernels::Program& program, Records& records);
   Probe make_probe(const kernels::Program& program, const DoubtfulStep& step,
                    std::span<const BodyRecord> bodies, int body) const;
   Records states_at(std::span<Probe* const> probes, std::span<const std::optional<Wide>> offsets);
@@ -58,8 +55,8 @@ class StopFinder final : public Launcher {
              Records& records) const;
 
   const Problem* problem_;
-  Launcher* launcher_;
   PartialStepper* partial_stepper_;
+  int threads_;
   Schedule schedule_;
 };
 

@@ -1,14 +1,10 @@
 #include "backends/swarm.hpp"
 
-#include <chrono>
-
 namespace kickdrift::backends {
 namespace {
 
 /// Below this a member's records and their copies take less than 200 MB.
 constexpr int most_whole_bodies = 1 << 17;
-/// Opening a part costs as much as some 30 steps, and progress is known only by slices.
-constexpr auto slice_length = std::chrono::seconds(5);
 
 void append_body(const Members& from, std::size_t body, Members& to) {
   to.mass.push_back(from.mass[body]);
@@ -144,16 +140,14 @@ Swarm::Census Swarm::census() const {
 }
 
 bool Swarm::advance(Wide goal, const Interrupt& interrupt) {
-  using Clock = std::chrono::steady_clock;
   while (true) {
-    const auto began = Clock::now();
     if (slice_.last_step == 0) {
       const MemberRecord start = member();
       const std::int64_t target = schedule_.target(start, goal);
       if (start.status != Status::pending || start.steps >= target) {
         return true;
       }
-      slice_ = {std::min(target, start.steps + slice_steps_), arrangement_.bodies()};
+      slice_ = {std::min(target, start.steps + length_.steps()), arrangement_.bodies()};
     }
     while (slice_.first_done > arrangement_.massive) {
       if (!advance_part(interrupt) || (interrupt && interrupt())) {
@@ -163,22 +157,23 @@ bool Swarm::advance(Wide goal, const Interrupt& interrupt) {
     if (!end_slice(interrupt)) {
       return false;
     }
-    if (Clock::now() - began < slice_length) {
-      slice_steps_ = std::min<std::int64_t>(2 * slice_steps_, 1 << 20);
-    }
+    length_.end_slice();
   }
 }
 
 bool Swarm::advance_part(const Interrupt& interrupt) {
   if (int end = slice_.first_done; !current_) {
-    current_ = cut(end, is_moving);
+    current_ = length_.regroup([&] { return cut(end, is_moving); });
   }
   const std::vector<int>& places = current_->places;
   const bool has_massless = std::ssize(places) > arrangement_.massive;
-  if (has_massless && !current_->group->advance_to_step(slice_.last_step, interrupt)) {
+  const auto take_steps = [&] {
+    return current_->group->advance_to_step(slice_.last_step, interrupt);
+  };
+  if (has_massless && !length_.step(take_steps)) {
     return false;
   }
-  store(*current_, arrangement_.massive);
+  length_.regroup([&] { store(*current_, arrangement_.massive); });
   slice_.first_done = has_massless ? places[arrangement_.massive] : arrangement_.massive;
   current_.reset();
   return true;

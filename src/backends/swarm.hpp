@@ -71,7 +71,7 @@ class Swarm final : public Subbatch {
   std::vector<double> saved_;
   Slice slice_;
   std::unique_ptr<Part> current_;  ///< Under way in the slice; `saved_` has none of its work yet.
-  std::int64_t slice_steps_ = 512;
+  SliceLength length_;
 };
 
 }  // namespace kickdrift::backends

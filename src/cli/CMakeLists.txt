@@ -9,6 +9,7 @@ kickdrift_library(command_line
     devices.cpp
     export.cpp
     info.cpp
+    kernel.cpp
     merge.cpp
     mpi_start.cpp
     plot.cpp

@@ -30,6 +30,7 @@ constexpr std::array commands = {
     Command{"export", export_command},      //
     Command{"plot", plot_command},          //
     Command{"merge", merge_command},        //
+    Command{"kernel", kernel_command},      //
     Command{"devices", devices_command},    //
 };
 
@@ -106,6 +107,9 @@ int kickdrift::run_command_line(int argc, char** argv) {
   } catch (const InputError& error) {
     cli::print_note("error", error.what());
     return cli::exit_bad_input;
+  } catch (const SelfCheckError& error) {
+    cli::print_note("error", error.what());
+    return cli::exit_disagreement;
   } catch (const std::bad_alloc&) {
     cli::print_note("error", "out of memory. A smaller --batch takes less");
   } catch (const std::exception& error) {

@@ -42,6 +42,10 @@ void declare_backend_options(CLI::App& command, BackendRequest& request) {
       ->type_name("I,J")
       ->delimiter(',')
       ->allow_extra_args(false);
+  command
+      .add_option("--kernel", request.kernel,
+                  "On a GPU: auto (the default), compiled for the run, or generic")
+      ->type_name("KIND");
 }
 
 void refuse_same_file(const std::filesystem::path& output, const std::filesystem::path& input) {

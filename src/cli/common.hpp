@@ -22,7 +22,7 @@ struct SweepArguments {
   Sweep read() const { return Sweep::from_file(file, overrides); }
 };
 
-/// --backend, --threads, --simd and --devices.
+/// --backend, --threads, --simd, --devices and --kernel.
 void declare_backend_options(CLI::App& command, BackendRequest& request);
 
 /// Throws InputError if `output` is the same file as `input`.

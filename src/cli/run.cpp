@@ -135,6 +135,13 @@ Json summary_as_json(const RunOptions& options, const RunSummary& summary) {
   json["members"] = summary.members;
   json["member_steps"] = summary.member_steps;
   json["integrate_seconds"] = summary.integrate_seconds;
+  if (summary.backend.find("cuda") != std::string::npos) {
+    const DeviceUsage& usage = summary.device_usage;
+    json["kernel"] = usage.compiled_launches > 0 ? "compiled" : "generic";
+    json["launches"] = usage.launches;
+    json["bytes_to_device"] = usage.bytes_to_device;
+    json["bytes_from_device"] = usage.bytes_from_device;
+  }
   add_totals(json, summary.totals);
   return json;
 }

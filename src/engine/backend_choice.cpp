@@ -5,13 +5,23 @@
 #include <algorithm>
 #include <cmath>
 
-#include "backends/cuda_devices.hpp"
+#include "backends/cuda/devices.hpp"
 #include "core/cores.hpp"
 #include "core/nearest.hpp"
 #include "engine/member_limits.hpp"
 
 namespace kickdrift {
 namespace {
+
+KernelChoice kernel_choice(const std::string& name) {
+  const std::vector<std::string> names = {"auto", "compiled", "generic"};
+  const auto found = std::find(names.begin(), names.end(), name);
+  if (found == names.end()) {
+    throw InputError(fmt::format("there is no kernel '{}'{} Choose from {}", name,
+                                 did_you_mean(name, names), fmt::join(names, ", ")));
+  }
+  return static_cast<KernelChoice>(found - names.begin());
+}
 
 /// The name, with "auto" settled by any option that only one back end has.
 std::string settled_name(const BackendRequest& request) {
@@ -36,6 +46,9 @@ std::string settled_name(const BackendRequest& request) {
   };
   if (!request.devices.empty()) {
     require("cuda", "--devices");
+  }
+  if (kernel_choice(request.kernel) != KernelChoice::automatic) {
+    require("cuda", "--kernel");
   }
   if (!request.simd.empty()) {
     require("cpu", "--simd");
@@ -73,15 +86,26 @@ std::vector<int> usable_devices(const std::vector<int>& wanted, const Seat* seat
 
 using Numbers = std::vector<std::uint64_t>;
 
+/// Enough for a few vectors.
+constexpr std::uint64_t bodies_per_core = 256;
+
+/// A GPU's thread is slower than a core, so it gains only where the cores' lanes are all taken.
+/// The bodies of a large system fill a GPU with their pairs.
+bool is_too_small_for_a_gpu(const SweepPlan& plan, int threads) {
+  const std::uint64_t cores = threads > 0 ? threads : within_quota(allowed_cores());
+  const std::uint64_t lanes = std::min<std::uint64_t>(bodies_per_core * cores, 2048);
+  return plan.problem.bodies <= bodies_per_core && plan.members < lanes / plan.problem.bodies;
+}
+
 BackendChoice choose_gpus(const Sweep& sweep, const Numbers& checked, const BackendRequest& request,
-                          const Seat* seat) {
+                          int threads, const Seat* seat) {
   std::vector<int> devices = usable_devices(request.devices, seat);
   if (seat != nullptr) {
     devices = {devices[seat->index % devices.size()]};
   }
   BackendChoice choice;
   for (const int device : devices) {
-    choice.backends.push_back(make_cuda_backend(device));
+    choice.backends.push_back(make_cuda_backend({device, threads, kernel_choice(request.kernel)}));
     check_members(*choice.backends.back(), sweep, checked);
   }
   return choice;
@@ -90,20 +114,24 @@ BackendChoice choose_gpus(const Sweep& sweep, const Numbers& checked, const Back
 BackendChoice choose_at(const Sweep& sweep, const Numbers& checked, const BackendRequest& request,
                         const Seat* seat) {
   const std::string name = settled_name(request);
+  int threads = request.threads;
+  if (threads == 0 && seat != nullptr && !environment_sets_threads()) {
+    threads = threads_at(*seat, cpu_quota());
+  }
   if (name == "cuda") {
-    return choose_gpus(sweep, checked, request, seat);
+    return choose_gpus(sweep, checked, request, threads, seat);
   }
   BackendChoice choice;
   if (name == "auto") {
     try {
-      return choose_gpus(sweep, checked, request, seat);
+      if (!is_too_small_for_a_gpu(sweep.plan(), threads)) {
+        return choose_gpus(sweep, checked, request, threads, seat);
+      }
+      backends::unopened_cuda_devices();  // Having no GPU is the better reason.
+      choice.reason = "the run is too small to gain from one; --backend cuda takes one even so";
     } catch (const std::runtime_error& error) {
       choice.reason = error.what();
     }
-  }
-  int threads = request.threads;
-  if (threads == 0 && seat != nullptr && !environment_sets_threads()) {
-    threads = threads_at(*seat, cpu_quota());
   }
   choice.backends.push_back(name == "reference" ? make_reference_backend({threads, false})
                                                 : make_cpu_backend({threads, request.simd}));
@@ -149,7 +177,6 @@ Demand demand_of(const Backend& backend, const Problem& problem, const RunOption
   const std::uint64_t most = options.batch_size > 0 ? options.batch_size : natural;
   // A GPU takes as long over a part-filled batch as over a full one. A core needs enough
   // members for a few vectors, unless one member's bodies fill them.
-  constexpr std::uint64_t bodies_per_core = 256;
   const std::uint64_t cores =
       options.backend.threads > 0 ? options.backend.threads : within_quota(allowed_cores());
   const std::uint64_t least =

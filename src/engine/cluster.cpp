@@ -20,7 +20,9 @@ enum class Request : std::uint8_t {
 
 /// An exception on its way to rank 0.
 struct Failure {
-  bool bad_input = false;
+  enum Kind : int { run, input, self_check };
+
+  int kind = run;
   std::string message;  ///< Empty if all is well.
 
   static Failure of(const std::exception_ptr& exception) {
@@ -30,11 +32,13 @@ struct Failure {
       }
       return {};
     } catch (const InputError& error) {
-      return {true, error.what()};
+      return {input, error.what()};
+    } catch (const SelfCheckError& error) {
+      return {self_check, error.what()};
     } catch (const std::exception& error) {
-      return {false, error.what()};
+      return {run, error.what()};
     } catch (...) {
-      return {false, "unknown failure"};
+      return {run, "unknown failure"};
     }
   }
 
@@ -43,8 +47,11 @@ struct Failure {
       return;
     }
     const std::string text = fmt::format("rank {}: {}", rank, message);
-    if (bad_input) {
+    if (kind == input) {
       throw InputError(text);
+    }
+    if (kind == self_check) {
+      throw SelfCheckError(text);
     }
     throw RunError(text);
   }
@@ -52,7 +59,7 @@ struct Failure {
 
 template <class Archive>
 void visit_fields(Archive& archive, Failure& failure) {
-  archive(failure.bad_input, failure.message);
+  archive(failure.kind, failure.message);
 }
 
 /// What every rank must agree on.

@@ -48,9 +48,10 @@ Task Restorer::task_for(Rows rows) {
   Task task{stretch.rows, 0, {}};
   if (!stretch.saved_batch) {
     if (identity_.repeats_steps) {
-      warn_once(writer_.layout().snapshots > 0
-                    ? "the snapshots move to new times, so the members start again from t_start"
-                    : "members whose state was not kept start again from t_start");
+      shared_status_.warn(
+          writer_.layout().snapshots > 0
+              ? "the snapshots move to new times, so the members start again from t_start"
+              : "members whose state was not kept start again from t_start");
     }
     return task;
   }
@@ -90,7 +91,7 @@ Restorer::Loaded Restorer::load(const SavedBatchStore::Stored& stored) {
       return {stored.serial, saved_batch.snapshots_taken,
               unpack_records(saved_batch.records, saved_batch.rows.count)};
     }
-    warn_once(reason + ", so the members that were under way start again from t_start");
+    shared_status_.warn(reason + ", so the members that were under way start again from t_start");
     if (saved_batch.snapshots_taken == 0) {
       return {stored.serial, 0, {}};
     }
@@ -129,12 +130,6 @@ std::string Restorer::mismatch(const SavedBatch& saved_batch) const {
     return "the result file lacks snapshots that the checkpoint relies on";
   }
   return {};
-}
-
-void Restorer::warn_once(const std::string& warning) {
-  if (warned_.insert(warning).second) {
-    shared_status_.warn(warning);
-  }
 }
 
 }  // namespace kickdrift

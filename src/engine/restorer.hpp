@@ -2,7 +2,6 @@
 
 #include <cstdint>
 #include <optional>
-#include <set>
 #include <string>
 
 #include "engine/dispatcher.hpp"
@@ -44,14 +43,12 @@ class Restorer {
   Loaded load(const SavedBatchStore::Stored& stored);
   void check_belongs(const SavedBatch& saved_batch, Rows rows) const;
   std::string mismatch(const SavedBatch& saved_batch) const;
-  void warn_once(const std::string& warning);
 
   RunIdentity identity_;
   SavedBatchStore& store_;
   const ResultWriter& writer_;
   SharedStatus& shared_status_;
   std::optional<Loaded> loaded_;  ///< A large saved batch can make several tasks.
-  std::set<std::string> warned_;
 };
 
 }  // namespace kickdrift

@@ -230,6 +230,7 @@ class Leader {
   void report() {
     work_ += shared_status_.take_work();
     summary_.member_steps = work_.member_steps;
+    summary_.device_usage = work_.device;
     for (const std::string& warning : shared_status_.take_warnings()) {
       warn(options_, warning);
     }

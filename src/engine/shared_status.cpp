@@ -29,7 +29,9 @@ Work SharedStatus::take_work() {
 
 void SharedStatus::warn(std::string warning) {
   const std::lock_guard lock(mutex_);
-  warnings_.push_back(std::move(warning));
+  if (warned_.insert(warning).second) {
+    warnings_.push_back(std::move(warning));
+  }
 }
 
 std::vector<std::string> SharedStatus::take_warnings() {

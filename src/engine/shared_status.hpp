@@ -5,8 +5,11 @@
 #include <cstdint>
 #include <exception>
 #include <mutex>
+#include <set>
 #include <string>
 #include <vector>
+
+#include "kickdrift/backend.hpp"
 
 namespace kickdrift {
 
@@ -25,17 +28,21 @@ struct Work {
   double members_advanced = 0;
   double members_restored = 0;  ///< The share that checkpoints brought; it says nothing of rate.
   std::int64_t member_steps = 0;
+  DeviceUsage device{};
 
   void operator+=(const Work& more) {
     members_advanced += more.members_advanced;
     members_restored += more.members_restored;
     member_steps += more.member_steps;
+    device += more.device;
   }
 };
 
 template <class Archive>
 void visit_fields(Archive& archive, Work& work) {
-  archive(work.members_advanced, work.members_restored, work.member_steps);
+  archive(work.members_advanced, work.members_restored, work.member_steps, work.device.launches,
+          work.device.compiled_launches, work.device.bytes_to_device,
+          work.device.bytes_from_device);
 }
 
 /// What the threads of one process tell each other: work done, warnings, failure, and to stop.
@@ -64,6 +71,7 @@ class SharedStatus {
   /// What was added since the last call.
   Work take_work();
 
+  /// Several workers or ranks may find the same, so a repeat is dropped.
   void warn(std::string warning);
   std::vector<std::string> take_warnings();
 
@@ -73,6 +81,7 @@ class SharedStatus {
   std::exception_ptr failure_;
   Work work_;
   std::vector<std::string> warnings_;
+  std::set<std::string> warned_;
 };
 
 }  // namespace kickdrift

@@ -178,7 +178,10 @@ class Worker {
 
   void report(Flight& flight, const Progress& now) {
     shared_status_.add({now.members_done - flight.reported.members_done, 0,
-                        now.member_steps - flight.reported.member_steps});
+                        now.member_steps - flight.reported.member_steps, backend_.take_usage()});
+    for (std::string& warning : backend_.take_warnings()) {
+      shared_status_.warn(std::move(warning));
+    }
     flight.reported = now;
     flight.since_report.restart();
   }

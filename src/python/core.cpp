@@ -62,7 +62,8 @@ bool run_sweep(const Sweep& sweep, const std::filesystem::path& output, nb::hand
   request.backend = {.name = nb::cast<std::string>(options.attr("backend")),
                      .threads = nb::cast<int>(options.attr("threads")),
                      .simd = nb::cast<std::string>(options.attr("simd")),
-                     .devices = nb::cast<std::vector<int>>(options.attr("devices"))};
+                     .devices = nb::cast<std::vector<int>>(options.attr("devices")),
+                     .kernel = nb::cast<std::string>(options.attr("kernel"))};
   request.shard = {nb::cast<std::uint64_t>(options.attr("shard")[0]),
                    nb::cast<std::uint64_t>(options.attr("shard")[1])};
   request.batch_size = nb::cast<std::size_t>(options.attr("batch"));

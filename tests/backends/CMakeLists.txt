@@ -26,7 +26,7 @@ if(KICKDRIFT_HAS_CUDA)
   add_emulated_test(SharedMachine --devices 3 --memory 1M --occupied 0)
   add_emulated_test(LaggingDriver --driver lagging)
   add_test(NAME backends.exact_ptx COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/exact-ptx
-    $<TARGET_FILE:ptx-emulate> $<TARGET_FILE:has_gpu>)
+    $<TARGET_FILE:ptx-emulate> $<TARGET_FILE:kickdrift_cli>)
 
   # The same tests again, on a GPU if there is one. Each takes a filter and a thread order.
   function(add_device_test name filter order)
@@ -34,12 +34,14 @@ if(KICKDRIFT_HAS_CUDA)
       COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/on-device $<TARGET_FILE:has_gpu>
               $<TARGET_FILE:ptx-emulate> ${order} $<TARGET_FILE:test_backends>
               --gtest_filter=${filter})
-    set_tests_properties(backends.cuda.${name} PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1")
+    set_tests_properties(backends.cuda.${name} PROPERTIES ENVIRONMENT
+      "RC_PARAMS=seed=1;KICKDRIFT_CACHE=${PROJECT_BINARY_DIR}/kernel-cache")
   endfunction()
   foreach(suite Schemes Published Kepler Timing LastStep Stops Moments Extremes Chaos Limits Identity)
     add_device_test(${suite} */${suite}.*/cuda lockstep)
   endforeach()
   add_device_test(Oblateness */Oblateness.*/cuda lockstep)
+  add_device_test(Identity.compiled */Identity.*/cuda_compiled lockstep)
   # One thread at a time shows a missing barrier, but is ten times slower.
   set(with_barriers */Identity.AChaotic*/cuda */Identity.MidSize*/cuda */Identity.TheRarer*/cuda)
   list(JOIN with_barriers : filter)

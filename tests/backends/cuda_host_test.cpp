@@ -3,8 +3,9 @@
 #include <cuda_runtime_api.h>
 #include <gmock/gmock.h>
 
-#include "backends/cuda_devices.hpp"
-#include "backends/cuda_launcher.hpp"
+#include "backends/cuda/devices.hpp"
+#include "backends/cuda/launch_length.hpp"
+#include "backends/cuda/runtime.hpp"
 #include "backends/fixtures.hpp"
 #include "kickdrift/error.hpp"
 
@@ -15,7 +16,7 @@ using ::testing::HasSubstr;
 
 Case short_run(int bodies, int members) {
   return from_run_file(
-      "integrate = {dt = 0.01, t_end = 0.015}\ncluster = [{n = " + std::to_string(bodies) +
+      "integrate = {dt = 0.01, t_end = 0.025}\ncluster = [{n = " + std::to_string(bodies) +
       "}]\nensemble = {samples = " + std::to_string(members) + "}");
 }
 
@@ -100,9 +101,26 @@ TEST(Watchdog, AHeavyBatchStartsWithOneStep) {
   kernels::Program leapfrog;
   leapfrog.length = 2;
   leapfrog.bodies = leapfrog.massive = 3;
-  EXPECT_EQ(backends::first_launch_steps(leapfrog, 100000), 16);
+  EXPECT_EQ(backends::LaunchLength().steps_for(leapfrog, 100000), 16);
   leapfrog.bodies = leapfrog.massive = 256;
-  EXPECT_EQ(backends::first_launch_steps(leapfrog, 1 << 24), 1);
+  EXPECT_EQ(backends::LaunchLength().steps_for(leapfrog, 1 << 24), 1);
+}
+
+TEST(Watchdog, LaunchesGrowOnlyOnEvidence) {
+  using std::chrono::milliseconds;
+  kernels::Program leapfrog;
+  leapfrog.length = 2;
+  leapfrog.bodies = leapfrog.massive = 3;
+  backends::LaunchLength length;
+  length.steps_for(leapfrog, 100);
+  length.record(milliseconds(1), true);
+  EXPECT_EQ(length.steps_for(leapfrog, 100), 64);
+  length.record(milliseconds(1), false);
+  EXPECT_EQ(length.steps_for(leapfrog, 10), 64);
+  length.record(milliseconds(50), true);
+  EXPECT_EQ(length.steps_for(leapfrog, 80), 8);
+  length.record(milliseconds(900), true);
+  EXPECT_EQ(length.steps_for(leapfrog, 80), 4);
 }
 
 TEST(Watchdog, ATimeoutNamesItsRemedy) {

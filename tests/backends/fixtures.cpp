@@ -12,8 +12,9 @@ std::unique_ptr<Backend> make_backend(const std::string& name) {
   if (name == "reference") {
     return make_reference_backend({.threads = 1});
   }
-  if (name == "cuda") {
-    return make_cuda_backend();
+  if (name.starts_with("cuda")) {
+    return make_cuda_backend(
+        {.kernel = name == "cuda_compiled" ? KernelChoice::compiled : KernelChoice::generic});
   }
   const bool is_target = name != "cpu" && name != "two_threads";
   return make_cpu_backend(

@@ -16,7 +16,8 @@ using cases::position_error;
 using cases::velocity_error;
 using std::numbers::pi;
 
-/// "cpu", "cuda", "reference", "two_threads" or the name of a SIMD target.
+/// "cpu", "cuda" (generic kernels), "cuda_compiled", "reference", "two_threads" or the name of a
+/// SIMD target.
 std::unique_ptr<Backend> make_backend(const std::string& name);
 
 /// A suite that runs on each back end. CTest runs the cuda instances on a GPU or the emulator.

@@ -185,7 +185,7 @@ TEST_P(Identity, ManyMasslessBodiesThatStopAlone) {
 std::vector<std::string> other_ways() {
   std::vector<std::string> names = simd_targets();
   names.front() = "two_threads";
-  names.emplace_back("cuda");
+  names.insert(names.end(), {"cuda", "cuda_compiled"});
   return names;
 }
 

@@ -3,7 +3,7 @@ find_package(nlohmann_json REQUIRED)
 kickdrift_test(cli
   SOURCES checks_test.cpp
           commands_test.cpp cuda_test.cpp format_test.cpp interruption_test.cpp mpi_test.cpp
-          program.cpp
+          kernel_test.cpp program.cpp
   LIBRARIES kickdrift_test_results nlohmann_json::nlohmann_json)
 add_dependencies(test_cli kickdrift_cli)
 

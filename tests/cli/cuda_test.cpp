@@ -1,23 +1,10 @@
 #include <csignal>
 
-#include "cli/program.hpp"
+#include "cli/emulated.hpp"
 #include "kickdrift/result.hpp"
 
 namespace kickdrift::results {
 namespace {
-
-class Emulated : public Program {
- protected:
-  void SetUp() override {
-    if (std::string_view(KICKDRIFT_EMULATOR).empty()) {
-      GTEST_SKIP() << "this build has no CUDA";
-    }
-  }
-
-  Words on_gpu(const Words& emulator_options, const std::string& output = "out.h5") const {
-    return Words{KICKDRIFT_EMULATOR} + emulator_options + run(output, "cuda");
-  }
-};
 
 TEST_F(Emulated, CudaGivesTheBitsOfTheCpuForAnyCountAndThreadOrder) {
   for (const int members : {1, 31, 33, 1000}) {
@@ -75,7 +62,7 @@ TEST_F(Emulated, AnUnusableDeviceIsAnErrorThatNamesTheCause) {
 }
 
 TEST_F(Emulated, AutoTakesAUsableGpuOrSaysWhyNot) {
-  settings = {"integrate.t_end=0.1"};
+  settings = {"integrate.t_end=0.1", "ensemble.samples=70"};
   const Words automatic = run("out.h5", "auto") + Words{"--json", "--overwrite"};
   EXPECT_EQ(execute(Words{KICKDRIFT_EMULATOR} + automatic).json()["backend"], "cuda");
   const Ending without = execute(Words{KICKDRIFT_EMULATOR, "--driver", "old"} + automatic);
@@ -83,9 +70,55 @@ TEST_F(Emulated, AutoTakesAUsableGpuOrSaysWhyNot) {
   EXPECT_EQ(without.json()["backend"], "cpu");
 }
 
+TEST_F(Emulated, AutoLeavesASmallRunToTheCpu) {
+  settings = {"integrate.t_end=0.1", "ensemble.samples=2"};
+  const Words automatic =
+      Words{KICKDRIFT_EMULATOR} + run("out.h5", "auto") + Words{"--json", "--overwrite"};
+  const Ending small = execute(automatic);
+  EXPECT_TRUE(ended_with(small, 0, "too small"));
+  EXPECT_EQ(small.json()["backend"], "cpu");
+  EXPECT_FALSE(small.json().contains("kernel"));
+  EXPECT_EQ(execute(automatic + Words{"--kernel", "generic"}).json()["backend"], "cuda");
+}
+
+TEST_F(Emulated, AGpuThatMiscalculatesFailsItsSelfCheck) {
+  folder.write("cluster.toml", "cluster = [{n = 600}]\nintegrate = {steps = 3, t_end = 0.01}");
+  const Words defective = {KICKDRIFT_EMULATOR, "--defect", "fma"};
+  for (const Words& command : {run("out.h5", "cuda") + Words{"--kernel", "generic", "--resume"},
+                               run("out.h5", "cuda") + Words{"--kernel", "compiled", "--resume"},
+                               program + Words{"run", "cluster.toml", "--backend", "cuda"}}) {
+    EXPECT_TRUE(ended_with(execute(defective + command), 3, "--backend cpu"));
+  }
+  EXPECT_EQ(read_result_info(folder / "out.h5").totals.count(Status::finished), 0);
+  EXPECT_TRUE(ended_with(execute(run("out.h5") + Words{"--resume"}), 0));
+  EXPECT_TRUE(equals_unbroken("out.h5"));
+}
+
+TEST_F(Emulated, AMemberCrossesOnceEachWayAndThenOnlyForSnapshots) {
+  constexpr double members = 500;
+  const auto bytes = [&](const std::string& output) {
+    settings = {"ensemble.samples=50", "integrate.dt=0.1", "integrate.t_end=1.01", output};
+    const auto json = execute(on_gpu({}) + Words{"--json", "--overwrite"}).json();
+    EXPECT_TRUE(equals_unbroken("out.h5"));
+    EXPECT_GT(json["launches"], 0);
+    return std::pair(json["bytes_to_device"].get<double>() / members,
+                     json["bytes_from_device"].get<double>() / members);
+  };
+  const auto [up, down] = bytes("output.snapshots=0");
+  EXPECT_LT(up + down, 1200);
+  // At the least, six doubles for each of three bodies.
+  EXPECT_GE(down, 144);
+  // Each of four more stretches sends a member's number, its target and its flags.
+  EXPECT_LT(bytes("output.snapshots=6").first, up + 4 * 20);
+}
+
 TEST_F(Emulated, AFailedLaunchIsReportedAndTheRunResumes) {
   settings = {"integrate.dt=0.05"};
-  EXPECT_TRUE(ended_with(execute(on_gpu({"--fail-launch", "2"})), 1, "launch"));
+  // In the self-check, and well after it.
+  for (const char* launch : {"2", "30"}) {
+    EXPECT_TRUE(
+        ended_with(execute(on_gpu({"--fail-launch", launch}) + Words{"--resume"}), 1, "launch"));
+  }
   EXPECT_TRUE(ended_with(execute(on_gpu({}) + Words{"--resume"}), 0));
   EXPECT_TRUE(equals_unbroken("out.h5"));
 }

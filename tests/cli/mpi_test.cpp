@@ -54,7 +54,8 @@ TEST_F(Mpi, ThreeRanksLeaveOneFileAndOneSummary) {
 }
 
 TEST_F(Mpi, AJobResumesWithAnyNumberOfRanks) {
-  settings.emplace_back("integrate.dt=0.001");
+  // The launcher takes a second to pass the signal on, and the run must outlast that.
+  settings.emplace_back("integrate.dt=0.0002");
   EXPECT_NE(interrupt(launch(3) + run("out.h5"), "out.h5", SIGTERM).status, 0);
   EXPECT_FALSE(read_result_info(folder / "out.h5").header.complete);
   const Ending resumed = execute(launch(2) + run("out.h5") + Words{"--resume"});

@@ -90,7 +90,7 @@ TEST(Cluster, ABatchWhoseResultsFoundNoMemoryIsNotRecordedAsDone) {
   EXPECT_TRUE(whole.completed);
 
   // Enough for every request but those that carry a member's state.
-  constexpr std::size_t little = 64;
+  constexpr std::size_t little = 96;
   OneBatch lost;
   EXPECT_THAT(share(lost, little), testing::HasSubstr("no memory for a message from rank 1"));
   EXPECT_FALSE(lost.completed);

@@ -30,6 +30,7 @@ Runs a CUDA program without a GPU, by interpreting the PTX inside it.
   --driver DRIVER      current (default), lagging, old or none
   --occupied N         another process holds device N in exclusive mode
   --fail-launch N      make the Nth kernel launch fail, counting from 1
+  --defect DEFECT      none (default), or fma: get the last bit of each one wrong
   --counters FILE      write each kernel's instruction and byte counts as JSON
   --dump-ptx DIR       write the program's PTX modules into DIR
   --help               print this text

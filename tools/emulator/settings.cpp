@@ -69,6 +69,8 @@ void Settings::set(const std::string& option, const std::string& value) try {
     occupied = static_cast<int>(whole_number(value, 0, kMaxDevices - 1));
   } else if (option == "fail-launch") {
     fail_launch = whole_number(value, 1, UINT32_MAX);
+  } else if (option == "defect") {
+    defect = choice<Defect>(value, {"none", "fma"});
   } else if (value.empty()) {
     throw Fault("a path");
   } else {

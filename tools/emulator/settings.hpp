@@ -11,6 +11,9 @@ enum class Order { lockstep, forward, reverse };
 /// A `lagging` driver is of an earlier minor version: it starts, but cannot compile the PTX.
 enum class Driver { current, lagging, old, none };
 
+/// With `fma`, the last bit of each fused multiply-add is wrong.
+enum class Defect { none, fma };
+
 /// The options of ptx-emulate, which reach the stand-in runtime through the environment.
 struct Settings {
   int devices = 1;
@@ -21,6 +24,7 @@ struct Settings {
   Driver driver = Driver::current;
   int occupied = -1;  ///< The device that another process holds in exclusive mode.
   std::uint64_t fail_launch = 0;
+  Defect defect = Defect::none;
   std::string counters;
   std::string dump_ptx;
 
@@ -31,9 +35,9 @@ struct Settings {
 };
 
 inline constexpr int kMaxDevices = 16;
-inline constexpr const char* kOptions[] = {"devices",  "memory",  "capability", "multiprocessors",
-                                           "order",    "driver",  "occupied",   "fail-launch",
-                                           "counters", "dump-ptx"};
+inline constexpr const char* kOptions[] = {"devices", "memory",   "capability", "multiprocessors",
+                                           "order",   "driver",   "occupied",   "fail-launch",
+                                           "defect",  "counters", "dump-ptx"};
 
 /// The environment variable that carries an option.
 std::string variable_for(const std::string& option);

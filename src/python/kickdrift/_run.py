@@ -28,6 +28,7 @@ class Options:
     threads: int = 0
     simd: str = ""
     devices: Sequence[int] = ()
+    kernel: str = "auto"
     batch: int = 0
     shard: tuple[int, int] = (0, 1)
     resume: bool = False
@@ -50,7 +51,8 @@ class Options:
         for name, values in counts.items():
             if not all(0 <= operator.index(value) < 2**31 for value in values):
                 raise _core.InputError(f"{name} = {getattr(self, name)} is out of range")
-        kinds = {"backend": str, "simd": str, "resume": bool, "overwrite": bool, "keep_state": bool}
+        kinds: dict[str, type] = dict.fromkeys(("backend", "simd", "kernel"), str)
+        kinds |= dict.fromkeys(("resume", "overwrite", "keep_state"), bool)
         for name, kind in kinds.items():
             if not isinstance(getattr(self, name), kind):
                 raise TypeError(f"{name} must be a {kind.__name__}, not {getattr(self, name)!r}")

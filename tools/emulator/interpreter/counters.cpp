@@ -27,6 +27,16 @@ void write_bytes(std::ostream& out, const Counters& counters) {
   }
 }
 
+void write_lines(std::ostream& out, const Counters& counters) {
+  out << ",\n    \"issues_by_line\": {";
+  const char* separator = "";
+  for (const auto& [line, count] : counters.issues_by_line) {
+    out << separator << '"' << line << "\": " << count;
+    separator = ", ";
+  }
+  out << "}";
+}
+
 }  // namespace
 
 std::string to_json(const std::map<std::string, Counters>& kernels) {
@@ -45,6 +55,7 @@ std::string to_json(const std::map<std::string, Counters>& kernels) {
     write_arithmetic(out, counters, 64);
     write_arithmetic(out, counters, 32);
     write_bytes(out, counters);
+    write_lines(out, counters);
     out << "}";
     separator = ",\n  ";
   }

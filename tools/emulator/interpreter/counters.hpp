@@ -34,6 +34,7 @@ struct Counters {
   std::array<std::uint64_t, static_cast<int>(Tally::end)> tallies{};
   std::array<std::uint64_t, kSpaces> loaded{};
   std::array<std::uint64_t, kSpaces> stored{};
+  std::map<int, std::uint64_t> issues_by_line;  ///< Warp instructions, by line of the module.
 };
 
 /// The counters of each kernel, keyed by its name, as a JSON document.

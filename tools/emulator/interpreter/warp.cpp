@@ -126,6 +126,13 @@ void divert(Warp& warp, const Instruction& instruction, Mask lanes) {
   return pc;
 }
 
+void spoil_fma(Warp& warp, const Instruction& instruction, Mask lanes) {
+  if (instruction.tally == tally_of(64, Arithmetic::fma) ||
+      instruction.tally == tally_of(32, Arithmetic::fma)) {
+    for_each_lane(lanes, [&](int lane) { warp[instruction.slots[0]][lane] ^= 1; });
+  }
+}
+
 void run_group(Warp& warp, const Group group) {
   const Instruction* code = warp.block->launch.kernel->code.data();
   Counters& counters = *warp.block->launch.counters;
@@ -140,6 +147,9 @@ void run_group(Warp& warp, const Group group) {
       continue;
     }
     warp.running = pc;
+    if (counting) {
+      ++warp.block->launch.issues[pc];
+    }
     const Instruction& instruction = code[pc++];
     issued += instruction.tally != Tally::hidden;
     Mask lanes = group.lanes;
@@ -150,6 +160,9 @@ void run_group(Warp& warp, const Group group) {
       counters.tallies[static_cast<int>(instruction.tally)] +=
           lanes == group.lanes ? width : std::popcount(lanes);
       instruction.handler(warp, instruction, lanes);
+      if (warp.block->launch.has_wrong_fma) {
+        spoil_fma(warp, instruction, lanes);
+      }
       continue;
     }
     if (instruction.flow == Flow::branch && lanes == group.lanes) {

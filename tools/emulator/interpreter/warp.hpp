@@ -24,7 +24,9 @@ struct Launch {
   Order order = Order::lockstep;
   const Memory* memory = nullptr;
   Counters* counters = nullptr;
-  bool counting = false;  ///< If not, most instructions skip the counters.
+  bool counting = false;            ///< If not, most instructions skip the counters.
+  std::uint64_t* issues = nullptr;  ///< By instruction, if counting.
+  bool has_wrong_fma = false;       ///< Needs `counting`.
 };
 
 /// Runs the blocks one after another. A Fault says which thread and instruction went wrong.

@@ -72,8 +72,17 @@ void execute(Runtime& runtime, KernelEntry& entry, Launch& launch) try {
             : entry.program->variable(constant.variable, launch.device, runtime.memory));
   }
   launch.counters = &runtime.counters[entry.name()];
-  launch.counting = !runtime.settings.counters.empty();
+  launch.has_wrong_fma = runtime.settings.defect == Defect::fma;
+  launch.counting = !runtime.settings.counters.empty() || launch.has_wrong_fma;
+  const Kernel& kernel = *launch.kernel;
+  std::vector<std::uint64_t> issues(launch.counting ? kernel.code.size() : 0);
+  launch.issues = issues.data();
   run_grid(launch);
+  for (std::size_t i = 0; i < issues.size(); ++i) {
+    if (issues[i] > 0 && kernel.code[i].tally != Tally::hidden) {
+      launch.counters->issues_by_line[entry.program->line_of(kernel.source[i])] += issues[i];
+    }
+  }
 } catch (const Fault& fault) {
   throw Fault("kernel " + entry.name() + ": " + fault.what());
 }
@@ -117,6 +126,13 @@ void dump_ptx(const Runtime& runtime, const std::vector<EmbeddedPtx>& modules) {
   }
 }
 
+Program& add_program(Runtime& runtime, const std::vector<EmbeddedPtx>& modules) {
+  if (!runtime.settings.dump_ptx.empty()) {
+    dump_ptx(runtime, modules);
+  }
+  return runtime.programs.emplace_back(modules, runtime.settings.capability);
+}
+
 }  // namespace
 }  // namespace ptx
 
@@ -127,12 +143,7 @@ extern "C" {
 void** __cudaRegisterFatBinary(void* wrapper) try {
   Runtime& runtime = Runtime::instance();
   const std::lock_guard lock(runtime.mutex);
-  const auto modules = ptx::embedded_ptx(wrapper);
-  if (!runtime.settings.dump_ptx.empty()) {
-    ptx::dump_ptx(runtime, modules);
-  }
-  return reinterpret_cast<void**>(
-      &runtime.programs.emplace_back(modules, runtime.settings.capability));
+  return reinterpret_cast<void**>(&ptx::add_program(runtime, ptx::embedded_ptx(wrapper)));
 } catch (const ptx::Fault& fault) {
   ptx::stop(fault.what());
 }
@@ -194,6 +205,43 @@ cudaError_t cudaLaunchKernel(const void* function, dim3 grid, dim3 block, void**
     ptx::enqueue_launch(runtime, function, {grid, block, shared, stream}, arguments);
   });
 }
+
+#if CUDART_VERSION >= 12080
+/// Takes PTX, and refuses machine code as a device of another architecture would.
+cudaError_t cudaLibraryLoadData(cudaLibrary_t* library, const void* code, cudaJitOption*, void**,
+                                unsigned jit_options, cudaLibraryOption*, void**,
+                                unsigned library_options) {
+  return ptx::device_call([&](Runtime& runtime) {
+    if (jit_options + library_options > 0) {
+      throw ptx::Fault("unsupported options for loading a library");
+    }
+    const std::string_view text = static_cast<const char*>(code);
+    ptx::require(!text.starts_with("\177ELF"), cudaErrorNoKernelImageForDevice);
+    constexpr std::string_view kTarget = ".target sm_";
+    const std::size_t target = text.find(kTarget);
+    ptx::require(target != std::string_view::npos, cudaErrorInvalidPtx);
+    const int architecture = std::stoi(std::string(text.substr(target + kTarget.size(), 4)));
+    const ptx::EmbeddedPtx module = {architecture, runtime.loaded_texts.emplace_back(text)};
+    *library = reinterpret_cast<cudaLibrary_t>(&ptx::add_program(runtime, {module}));
+  });
+}
+
+/// A library has one handle, so it can give out only one of its kernels.
+cudaError_t cudaLibraryGetKernel(cudaKernel_t* kernel, cudaLibrary_t library, const char* name) {
+  return ptx::device_call([&](Runtime& runtime) {
+    auto* program = reinterpret_cast<ptx::Program*>(library);
+    const auto entry = runtime.kernels.insert({library, {program, name, {}, {}}}).first;
+    if (entry->second.symbol != name) {
+      throw ptx::Fault("unsupported: a second kernel from one library");
+    }
+    *kernel = reinterpret_cast<cudaKernel_t>(library);
+  });
+}
+
+cudaError_t cudaLibraryUnload(cudaLibrary_t library) {
+  return ptx::query_call([&](Runtime& runtime) { runtime.kernels.erase(library); });
+}
+#endif
 
 cudaError_t cudaLaunchKernelExC(const cudaLaunchConfig_t* config, const void* function,
                                 void** arguments) {

@@ -26,6 +26,17 @@ const Module& Program::module() {
   return *module_;
 }
 
+int Program::line_of(std::string_view statement) {
+  if (line_starts_.empty()) {
+    for (std::size_t start = 0; start != 0 || line_starts_.empty();
+         start = text_.find('\n', start) + 1) {
+      line_starts_.push_back(start);
+    }
+  }
+  const std::size_t offset = statement.data() - text_.data();
+  return static_cast<int>(std::ranges::upper_bound(line_starts_, offset) - line_starts_.begin());
+}
+
 Address Program::variable(std::string_view name, int device, Memory& memory) {
   const auto found = module().variables.find(name);
   if (found == module().variables.end()) {

@@ -20,12 +20,16 @@ class Program {
 
   const Module& module();
 
+  /// Of a statement that views the module's text, counting from 1.
+  int line_of(std::string_view statement);
+
   /// The address of a .global or .const variable, which each device gets on first use.
   Address variable(std::string_view name, int device, Memory& memory);
 
  private:
   EmbeddedPtx chosen_;
   std::string text_;
+  std::vector<std::size_t> line_starts_;
   std::optional<Module> module_;
   std::map<std::pair<std::string_view, int>, Address> variables_;
 };

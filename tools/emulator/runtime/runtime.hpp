@@ -64,6 +64,7 @@ struct Runtime {
   std::list<Stream> streams;
   std::map<cudaEvent_t, std::unique_ptr<Event>> events;
   std::list<Program> programs;
+  std::list<std::string> loaded_texts;  ///< Of the programs that were loaded at run time.
   std::map<const void*, KernelEntry> kernels;
   std::map<const void*, VariableEntry> variables;
   std::map<std::string, Counters> counters;

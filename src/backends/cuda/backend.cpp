@@ -1,12 +1,12 @@
-// Finding a usable GPU, and the limits of the cuda back end.
+// Finding a usable GPU.
 
 #include <cuda_runtime_api.h>
 #include <fmt/core.h>
 
 #include <algorithm>
 
-#include "backends/cuda_devices.hpp"
-#include "backends/cuda_launcher.hpp"
+#include "backends/cuda/devices.hpp"
+#include "backends/cuda/launcher.hpp"
 #include "backends/kernel_backend.hpp"
 #include "kickdrift/error.hpp"
 
@@ -75,15 +75,15 @@ cudaError_t foresee_error(const CudaDevice& device) {
   check_cuda(cudaDriverGetVersion(&driver), "asking for the driver's version");
   check_cuda(cudaDeviceGetAttribute(&mode, cudaDevAttrComputeMode, device.index),
              "asking for the GPU's compute mode");
-  return device.capability < oldest_architecture() ? cudaErrorNoKernelImageForDevice
-         : driver < oldest_driver                  ? cudaErrorCallRequiresNewerDriver
-         : mode == cudaComputeModeProhibited       ? cudaErrorDevicesUnavailable
-                                                   : cudaSuccess;
+  return device.capability < kernels::oldest_architecture() ? cudaErrorNoKernelImageForDevice
+         : driver < oldest_driver                           ? cudaErrorCallRequiresNewerDriver
+         : mode == cudaComputeModeProhibited                ? cudaErrorDevicesUnavailable
+                                                            : cudaSuccess;
 }
 
 void open_device(CudaDevice& device) {
   if (device.obstacle.empty()) {
-    device.obstacle = explain_obstacle(device, try_device(device.index));
+    device.obstacle = explain_obstacle(device, on_device(device.index, kernels::probe_device));
   }
 }
 
@@ -109,7 +109,8 @@ CudaDevice describe_device(int index) {
 
 class CudaBackend final : public KernelBackend {
  public:
-  explicit CudaBackend(CudaDevice device) : device_(std::move(device)), launcher_(device_.index) {}
+  CudaBackend(CudaDevice device, const CudaOptions& options)
+      : device_(std::move(device)), launcher_(options, device_.capability) {}
 
   std::string name() const override { return "cuda"; }
   std::string device() const override { return device_.name; }
@@ -121,16 +122,12 @@ class CudaBackend final : public KernelBackend {
     return std::clamp<std::size_t>((std::size_t{256} << 20) / member_bytes(problem), 1, wanted);
   }
 
+  DeviceUsage take_usage() override { return launcher_.take_usage(); }
+  std::vector<std::string> take_warnings() override { return launcher_.take_warnings(); }
+
  private:
   Launcher& launcher() override { return launcher_; }
-
-  Capabilities capabilities() const override {
-    Capabilities own = kernel_capabilities(name());
-    own.most_operations = kernels::max_device_operations;
-    own.most_block_bodies = kernels::max_block_bodies;
-    own.large_components = {"kinetic", "gravity", "gr"};
-    return own;
-  }
+  Capabilities capabilities() const override { return cuda_capabilities(); }
 
   CudaDevice device_;
   CudaLauncher launcher_;
@@ -155,6 +152,11 @@ std::vector<CudaDevice> cuda_devices() {
 }
 
 std::unique_ptr<Backend> make_cuda_backend(int device) {
+  return make_cuda_backend(CudaOptions{.device = device});
+}
+
+std::unique_ptr<Backend> make_cuda_backend(const CudaOptions& options) {
+  const int device = options.device;
   if (const int count = backends::count_devices(); device < 0 || device >= count) {
     throw RunError(fmt::format("there is no GPU {}; `kickdrift devices` lists the {} there are",
                                device, count));
@@ -165,7 +167,7 @@ std::unique_ptr<Backend> make_cuda_backend(int device) {
     throw RunError(
         fmt::format("GPU {} ({}) cannot be used: {}", device, found.name, found.obstacle));
   }
-  return std::make_unique<backends::CudaBackend>(std::move(found));
+  return std::make_unique<backends::CudaBackend>(std::move(found), options);
 }
 
 }  // namespace kickdrift

@@ -1,0 +1,110 @@
+#include <thrust/iterator/transform_iterator.h>
+
+#include <algorithm>
+#include <cub/device/device_partition.cuh>
+#include <cub/device/device_reduce.cuh>
+
+#include "kernels/cuda/bookkeeping.hpp"
+
+namespace kickdrift::kernels {
+namespace {
+
+/// A block takes a few rows, and each warp the columns of one.
+constexpr unsigned rows_per_block = 8;
+
+template <class Visit>
+__device__ void each_word(const Selection& selection, Visit visit) {
+  const unsigned row = blockIdx.x * rows_per_block + threadIdx.y;
+  if (row < selection.rows) {
+    std::uint64_t* words = selection.row(row);
+    for (unsigned column = threadIdx.x; column < selection.columns; column += blockDim.x) {
+      visit(row, column, words[selection.words[column]]);
+    }
+  }
+}
+
+__global__ void copy_kernel(const __grid_constant__ Selection selection, Packing way,
+                            std::uint64_t* packed) {
+  each_word(selection, [&](unsigned row, unsigned column, std::uint64_t& word) {
+    if (way == Packing::unpack) {
+      word = packed[selection.packed_place(row, column)];
+    } else if (row == 0 || column >= selection.constants) {
+      packed[selection.packed_place(row, column)] = word;
+    }
+  });
+}
+
+__global__ void mark_kernel(const __grid_constant__ Selection selection, bool* flags) {
+  const std::uint64_t* first = selection.row(0);
+  each_word(selection, [&](unsigned, unsigned column, std::uint64_t word) {
+    if (word != first[selection.words[column]]) {
+      flags[column] = true;
+    }
+  });
+}
+
+template <class... Arguments>
+cudaError_t over_rows(void (*kernel)(Selection, Arguments...), cudaStream_t stream,
+                      const Selection& selection, Arguments... arguments) {
+  const unsigned blocks = (selection.rows + rows_per_block - 1) / rows_per_block;
+  kernel<<<blocks, dim3(32, rows_per_block), 0, stream>>>(selection, arguments...);
+  return cudaGetLastError();
+}
+
+struct IsDue {
+  const MemberRecord* members;
+
+  __device__ bool operator()(int number) const { return is_due(members[number]); }
+};
+
+struct TravelOf {
+  const MemberRecord* members;
+  bool clocked;
+
+  __host__ __device__ Travel operator()(int number) const {
+    const MemberRecord& member = members[number];
+    const auto steps = static_cast<double>(member.steps);
+    return {steps, clocked ? member.clock.hi : steps * member.h.hi};
+  }
+};
+
+struct AddTravel {
+  __host__ __device__ Travel operator()(const Travel& a, const Travel& b) const {
+    return {a.steps + b.steps, a.elapsed + b.elapsed};
+  }
+};
+
+}  // namespace
+
+int oldest_architecture() {
+  return std::min({__CUDA_ARCH_LIST__}) / 10;
+}
+
+cudaError_t probe_device() {
+  cudaFuncAttributes attributes{};
+  return cudaFuncGetAttributes(&attributes, mark_kernel);
+}
+
+cudaError_t copy_columns(const Selection& selection, Packing way, std::uint64_t* packed,
+                         cudaStream_t stream) {
+  return over_rows(copy_kernel, stream, selection, way, packed);
+}
+
+cudaError_t mark_varying(const Selection& selection, bool* flags, cudaStream_t stream) {
+  return over_rows(mark_kernel, stream, selection, flags);
+}
+
+cudaError_t partition_due(Scratch& scratch, const MemberRecord* members, const int* listed,
+                          int count, int* sorted, int* due_count, cudaStream_t stream) {
+  return cub::DevicePartition::If(scratch.data, scratch.bytes, listed, sorted, due_count, count,
+                                  IsDue{members}, stream);
+}
+
+cudaError_t sum_travel(Scratch& scratch, const MemberRecord* members, const int* listed, int count,
+                       bool clocked, Travel* sum, cudaStream_t stream) {
+  const auto travels = thrust::make_transform_iterator(listed, TravelOf{members, clocked});
+  return cub::DeviceReduce::Reduce(scratch.data, scratch.bytes, travels, sum, count, AddTravel{},
+                                   Travel{}, stream);
+}
+
+}  // namespace kickdrift::kernels

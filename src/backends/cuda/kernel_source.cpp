@@ -1,0 +1,141 @@
+#include "backends/cuda/kernel_source.hpp"
+
+#include <fmt/format.h>
+
+#include "kernels/models/code.hpp"
+
+namespace kickdrift::backends {
+namespace {
+
+using kernels::Arithmetic;
+using kernels::Program;
+
+const char* name_of(Arithmetic arithmetic) {
+  constexpr const char* names[] = {"single", "double_", "dual", "double_double"};
+  return names[static_cast<int>(arithmetic)];
+}
+
+const char* name_of(kernels::Stepper stepper) {
+  constexpr const char* names[] = {"kinetic", "kepler", "increments"};
+  return names[static_cast<int>(stepper)];
+}
+
+/// Beyond these, the spills of a thread that holds a whole member cost more than a team's barriers.
+int most_bodies_in_a_thread(Arithmetic arithmetic) {
+  return arithmetic == Arithmetic::double_double ? 3 : arithmetic == Arithmetic::dual ? 4 : 6;
+}
+
+/// Statements that make constants of the program's choices.
+std::string constants_of(const Program& p, bool thread_per_body) {
+  std::string text;
+  const auto set = [&](const std::string& field, const auto& value) {
+    text += fmt::format("  program.{} = {};\n", field, value);
+  };
+  set("stepper", fmt::format("Stepper::{}", name_of(p.stepper)));
+  set("arithmetic", fmt::format("Arithmetic::{}", name_of(p.arithmetic)));
+  const std::pair<const char*, bool> choices[] = {{"compensated", p.compensated},
+                                                  {"relativity", p.relativity},
+                                                  {"gradients", p.gradients},
+                                                  {"displaces", p.displaces},
+                                                  {"measures", p.measures},
+                                                  {"recalls", p.recalls},
+                                                  {"skip_first_pair", p.skip_first_pair},
+                                                  {"has_particles", p.has_particles},
+                                                  {"regularized", p.regularized},
+                                                  {"clocked", p.clocked},
+                                                  {"to_goal", p.to_goal},
+                                                  {"whole", p.whole},
+                                                  {"alternates", p.alternates},
+                                                  {"watch.escape", p.watch.escape},
+                                                  {"watch.pairs", p.watch.pairs},
+                                                  {"watch.energy", p.watch.energy},
+                                                  {"forces_need_velocity", p.forces_need_velocity},
+                                                  {"forces_need_time", p.forces_need_time}};
+  for (const auto& [field, value] : choices) {
+    set(field, value);
+  }
+  // These stay open unless they are off. The self-check turns `fast_math` off.
+  const std::pair<const char*, bool> options[] = {{"fast_math", p.fast_math},
+                                                  {"tolerance", p.tolerance != 0},
+                                                  {"watch.encounter", p.watch.encounter != 0},
+                                                  {"watch.megno", p.watch.megno != 0}};
+  for (const auto& [field, is_on] : options) {
+    if (!is_on) {
+      set(field, "{}");
+    }
+  }
+  set("force_count", p.force_count);
+  set("force_numbers", p.force_numbers);
+  for (int i = 0; i < p.force_count; ++i) {
+    const kernels::ForceTerm& term = p.forces[i];
+    set(fmt::format("forces[{}]", i),
+        fmt::format("{{{}, {}, {}}}", term.kind, term.source, term.first_number));
+  }
+  set("massive", p.massive);
+  // Chunks of massless bodies shrink as these stop.
+  if (!thread_per_body || p.bodies == p.massive) {
+    set("bodies", p.bodies);
+  }
+  return text;
+}
+
+constexpr const char* source_form = R"({includes}
+namespace kickdrift::kernels {{
+
+extern "C" __global__ void __launch_bounds__({threads}, 1)
+    {name}(const __grid_constant__ Launch launch) {{
+  Program program = launch.program;
+  program.operations = launch.program.table;
+{constants}  using T = NumberFor<Arithmetic::{arithmetic}, float, double>;
+  {team}<{loop}<{flow}>, T, {sizes}{features}>(launch, program);
+}}
+
+}}
+)";
+
+}  // namespace
+
+std::string obstacle_to_compiling(const Routine& routine) {
+  if (routine.model != nullptr && routine.model->system == nullptr) {
+    return "a model of your own has its kernels built with your program";
+  }
+  if (is_large(routine.program)) {
+    return fmt::format(
+        "a system of more than {} bodies takes the tiled kernels, which are built in",
+        kernels::max_block_bodies);
+  }
+  return {};
+}
+
+KernelSource kernel_source(const Routine& routine) {
+  const Program& p = routine.program;
+  const bool per_body = p.bodies > most_bodies_in_a_thread(p.arithmetic);
+  const bool is_model = routine.model != nullptr;
+  const bool is_kepler = p.stepper == kernels::Stepper::kepler;
+  const bool extrapolates = p.stepper == kernels::Stepper::increments;
+  std::string includes;
+  for (const char* header :
+       {"cuda/ensemble.cuh", extrapolates ? "steppers/extrapolating.hpp" : "steppers/splitting.hpp",
+        is_model    ? "models/built_in.hpp"
+        : is_kepler ? "splits/kepler.hpp"
+                    : "splits/kinetic.hpp",
+        is_model ? "models/flow.hpp" : nullptr}) {
+    includes += header == nullptr ? "" : fmt::format("#include \"kernels/{}\"\n", header);
+  }
+  const std::string flow = is_model    ? fmt::format("FlowOf<{}>", routine.model->system)
+                           : is_kepler ? "KeplerFlow"
+                                       : "KineticFlow";
+  return {
+      fmt::format(
+          fmt::runtime(source_form), fmt::arg("includes", includes),
+          fmt::arg("threads", per_body ? "max_block_bodies" : "per_member_threads"),
+          fmt::arg("name", compiled_kernel_name), fmt::arg("constants", constants_of(p, per_body)),
+          fmt::arg("arithmetic", name_of(p.arithmetic)),
+          fmt::arg("team", per_body ? "thread_per_body" : "thread_per_member"),
+          fmt::arg("loop", extrapolates ? "Extrapolating" : "Splitting"), fmt::arg("flow", flow),
+          fmt::arg("sizes", per_body ? "" : fmt::format("{}, {}, ", p.bodies, p.massive)),
+          fmt::arg("features", spec_of(p).features)),
+      per_body};
+}
+
+}  // namespace kickdrift::backends
