@@ -1,7 +1,6 @@
-# Kernels are one source, compiled once for each number type and each processor.
+# Kernels are one source, compiled for each processor.
 
 set(KICKDRIFT_KERNEL_INCLUDES ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include CACHE INTERNAL "")
-set(KICKDRIFT_ARITHMETICS double_ dual single double_double CACHE INTERNAL "")
 
 # Adds to TARGET one object of SOURCE, built with the remaining arguments as options.
 function(kickdrift_add_variant target source variant)
@@ -15,12 +14,14 @@ function(kickdrift_add_variant target source variant)
   target_sources(${target} PRIVATE $<TARGET_OBJECTS:${name}>)
 endfunction()
 
-# The next two functions take [ARITHMETICS ...], by default all, and [OPTIONS ...] for the compiler.
+# The next two functions take ARITHMETICS and [OPTIONS ...] for the compiler. The source defines
+# KD_INSTANCE(arithmetic), and then KICKDRIFT_INSTANCES stands for one of those for each. They share
+# an object because reading the headers takes as long as compiling a kernel.
 macro(kickdrift_parse_kernel_arguments)
   cmake_parse_arguments(PARSE_ARGV 2 ARG "" "" "ARITHMETICS;OPTIONS")
-  if(NOT ARG_ARITHMETICS)
-    set(ARG_ARITHMETICS ${KICKDRIFT_ARITHMETICS})
-  endif()
+  list(JOIN ARG_ARITHMETICS ")KD_INSTANCE(" instances)
+  list(APPEND ARG_OPTIONS "-DKICKDRIFT_INSTANCES=KD_INSTANCE(${instances})")
+  list(GET ARG_ARITHMETICS 0 variant)
 endmacro()
 
 function(kickdrift_add_cpu_kernels target source)
@@ -29,8 +30,6 @@ function(kickdrift_add_cpu_kernels target source)
   if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
     list(PREPEND simd_targets avx512 avx2)
   endif()
-  set(double_ "")
-  set(dual "")
   # Highway counts AES and carry-less multiplication as part of both targets.
   set(avx512 -march=skylake-avx512 -mtune=generic -maes -mpclmul)
   set(avx2 -march=haswell -mtune=generic -maes -mpclmul)
@@ -43,24 +42,15 @@ function(kickdrift_add_cpu_kernels target source)
   endif()
   # Lets GCC keep a structure of several vectors in registers.
   set(scalarize $<$<CXX_COMPILER_ID:GNU>:--param=sra-max-scalarization-size-Ospeed=8192>)
-  # The kernels are inlined by hand, so -O2 gains little; only the usual types pay for it.
-  set(single -O1 $<$<CXX_COMPILER_ID:GNU>:-fexpensive-optimizations>)
-  set(double_double ${single})
   foreach(simd ${simd_targets})
-    foreach(arithmetic ${ARG_ARITHMETICS})
-      kickdrift_add_variant(${target} ${source} ${simd}_${arithmetic} ${${simd}} ${scalarize}
-        ${${arithmetic}} -DKICKDRIFT_TARGET=${simd} -DKICKDRIFT_ARITHMETIC=${arithmetic}
-        ${ARG_OPTIONS})
-    endforeach()
+    kickdrift_add_variant(${target} ${source} ${simd}_${variant} ${${simd}} ${scalarize}
+      -DKICKDRIFT_TARGET=${simd} ${ARG_OPTIONS})
   endforeach()
 endfunction()
 
 function(kickdrift_add_cuda_kernels target source)
   kickdrift_parse_kernel_arguments()
-  foreach(arithmetic ${ARG_ARITHMETICS})
-    kickdrift_add_variant(${target} ${source} ${arithmetic} -DKICKDRIFT_ARITHMETIC=${arithmetic}
-      ${ARG_OPTIONS})
-  endforeach()
+  kickdrift_add_variant(${target} ${source} ${variant} ${ARG_OPTIONS})
 endfunction()
 
 # kickdrift_add_model(TARGET HEADER file TYPE struct [PRECISIONS single double-double])

@@ -1,11 +1,11 @@
 # How the project's libraries and tests are declared.
 
 # kickdrift_library(NAME SOURCES ... [PUBLIC ...] [PRIVATE ...]) makes kickdrift_NAME.
-# Its sources compile in groups, since most of the time goes on the headers that they share.
+# Its sources compile as one, since most of the time goes on the headers that they share.
 function(kickdrift_library name)
   cmake_parse_arguments(ARG "" "" "SOURCES;PUBLIC;PRIVATE" ${ARGN})
   add_library(kickdrift_${name} STATIC ${ARG_SOURCES})
-  set_target_properties(kickdrift_${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 8)
+  set_target_properties(kickdrift_${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   target_include_directories(kickdrift_${name} PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src>

@@ -86,6 +86,7 @@ class Sweep {
   /// of range, has NaN positions and so ends as `non_finite`; among a `count` of test particles
   /// only that particle does. Each call compiles the expressions, so ask for many members at once.
   Batch generate(std::span<const std::uint64_t> numbers) const;
+  Batch generate(std::span<const std::uint64_t> numbers, int threads) const;
 
   struct Definition;
 

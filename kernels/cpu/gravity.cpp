@@ -1,4 +1,4 @@
-// The gravity kernels of one SIMD target and one number type; CMake compiles it for each.
+// The gravity kernels of one SIMD target; CMake compiles it for each.
 
 #include "kernels/cpu/gravity.hpp"
 
@@ -25,7 +25,9 @@ CpuKernel find_gravity_kernel(const KernelSpec& spec, Layout layout) {
   }
 }
 
-template CpuKernel find_gravity_kernel<SimdTarget::KICKDRIFT_TARGET,
-                                       Arithmetic::KICKDRIFT_ARITHMETIC>(const KernelSpec&, Layout);
+#define KD_INSTANCE(A)                                                                 \
+  template CpuKernel find_gravity_kernel<SimdTarget::KICKDRIFT_TARGET, Arithmetic::A>( \
+      const KernelSpec&, Layout);
+KICKDRIFT_INSTANCES
 
 }  // namespace kickdrift::kernels

@@ -1,4 +1,4 @@
-// A user's model for one SIMD target and one number type; kickdrift_add_model compiles it for each.
+// A user's model for one SIMD target; kickdrift_add_model compiles it for each.
 
 #include "kernels/models/cpu.hpp"
 #include "kernels/models/user_system.hpp"
@@ -6,8 +6,10 @@
 
 namespace kickdrift::kernels {
 
-template CpuKernel
-find_cpu_model_kernel<UserSystem<::KICKDRIFT_MODEL>, SimdTarget::KICKDRIFT_TARGET,
-                      Arithmetic::KICKDRIFT_ARITHMETIC>(const KernelSpec&, Layout);
+#define KD_INSTANCE(A)                                                                   \
+  template CpuKernel find_cpu_model_kernel<UserSystem<::KICKDRIFT_MODEL>,                \
+                                           SimdTarget::KICKDRIFT_TARGET, Arithmetic::A>( \
+      const KernelSpec&, Layout);
+KICKDRIFT_INSTANCES
 
 }  // namespace kickdrift::kernels

@@ -1,4 +1,4 @@
-// A user's model on the GPU in one number type; kickdrift_add_model compiles it for each.
+// A user's model on the GPU; kickdrift_add_model compiles it.
 
 #include "kernels/models/cuda.cuh"
 #include "kernels/models/user_system.hpp"
@@ -6,7 +6,9 @@
 
 namespace kickdrift::kernels {
 
-template CudaKernel find_cuda_model_kernel<UserSystem<::KICKDRIFT_MODEL>,
-                                           Arithmetic::KICKDRIFT_ARITHMETIC>(const KernelSpec&);
+#define KD_INSTANCE(A)                                                                      \
+  template CudaKernel find_cuda_model_kernel<UserSystem<::KICKDRIFT_MODEL>, Arithmetic::A>( \
+      const KernelSpec&);
+KICKDRIFT_INSTANCES
 
 }  // namespace kickdrift::kernels

@@ -33,10 +33,17 @@ struct Headway {
   double elapsed = 0;
 };
 
+/// Leaves the elements that `resize` adds unset, so that several threads can be the first to write
+/// them.
+template <class X>
+struct UnsetAllocator : std::allocator<X> {
+  void construct(X* /*place*/) {}
+};
+
 /// Members that all have the same numbers of massive and massless bodies.
 struct Records {
-  std::vector<MemberRecord> members;
-  std::vector<BodyRecord> bodies;  ///< (member, body)
+  std::vector<MemberRecord, UnsetAllocator<MemberRecord>> members;
+  std::vector<BodyRecord, UnsetAllocator<BodyRecord>> bodies;  ///< (member, body)
   /// Left by a launcher for its next call. Reset it after changing more than `target` and
   /// `arrived`.
   DeviceCopy device_copy{};

@@ -37,6 +37,9 @@ MemberGroup::MemberGroup(const Problem& problem, const Members& members, Launche
   records_.bodies.resize(size() * group_.arrangement.bodies());
   with_host_arithmetic(problem.precision, [&]<class Real>(Real) {
     each_system<Real>([&](std::size_t i, const System<Real>& system) {
+      // Value-initialized in place, which also clears the padding that crosses to a device.
+      std::uninitialized_value_construct_n(&records_.members[i], 1);
+      std::ranges::uninitialized_value_construct(records_.bodies_of(i));
       records_.members[i].force_numbers =
           force_numbers_.data() + i * force_numbers_.size() / size();
       pack(origin(i), system, records_.members[i], records_.bodies_of(i));
@@ -92,6 +95,7 @@ void MemberGroup::add_progress(Wide span, Progress& progress) const {
 
 void MemberGroup::save(std::span<double> records) const {
   const SavedState layout(*problem_);
+#pragma omp parallel for schedule(static) num_threads(launcher_->host_threads()) if (size() > 256)
   for (std::size_t i = 0; i < size(); ++i) {
     const auto record = records.subspan(group_.members[i] * layout.length(), layout.length());
     KD_ASSERT(!records_.members[i].has_candidates);

@@ -162,7 +162,9 @@ std::vector<Wide> MemberGroup::measure(const Synchronized* synced) {
     return {};
   }
   const Routine routine = compile_measurement(*problem_, group_.arrangement);
-  Records records = {std::vector<MemberRecord>(size()), std::vector<BodyRecord>(size() * massive)};
+  Records records;
+  records.members.assign(size(), MemberRecord());
+  records.bodies.assign(size() * massive, BodyRecord());
   each_system<Quad>([&](std::size_t i, System<Quad>& system) {
     if (synced != nullptr && synced->records.members[i].status != Status::non_finite) {
       unpack(origin(i), synced->records.bodies_of(i), widen(synced->endings[i].elapsed), system);

@@ -10,6 +10,8 @@ namespace kickdrift::backends {
 /// shows the progress; but it is work for the host, which a GPU's steps take long to outweigh.
 class SliceLength {
  public:
+  using Seconds = std::chrono::duration<double>;
+
   std::int64_t steps() const { return steps_; }
   void make_unbounded() { steps_ = INT64_MAX / 4; }
 
@@ -25,8 +27,9 @@ class SliceLength {
     return work();
   }
 
-  void end_slice() {
-    if (stepping_ < std::max<Clock::duration>(std::chrono::milliseconds(500), 20 * regrouping_)) {
+  void end_slice() { end_slice(stepping_, regrouping_); }
+  void end_slice(Seconds stepping, Seconds regrouping) {
+    if (stepping < std::max(Seconds(0.5), 20 * regrouping)) {
       steps_ = std::min(2 * steps_, INT64_MAX / 4);
     }
     regrouping_ = stepping_ = {};

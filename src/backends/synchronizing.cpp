@@ -17,6 +17,18 @@ int last_to_stop(std::span<const BodyRecord> bodies, int massive, const Schedule
   return last;
 }
 
+Records copy_of(const Records& records, int threads) {
+  Records copy;
+  copy.members.resize(records.members.size());
+  copy.bodies.resize(records.bodies.size());
+#pragma omp parallel for schedule(static) num_threads(threads) if (copy.members.size() > 256)
+  for (std::size_t m = 0; m < copy.members.size(); ++m) {
+    copy.members[m] = records.members[m];
+    std::ranges::copy(records.bodies_of(m), copy.bodies_of(m).begin());
+  }
+  return copy;
+}
+
 }  // namespace
 
 MemberGroup::Ending MemberGroup::ending_of(const Records& records, std::size_t member,
@@ -90,8 +102,9 @@ void MemberGroup::settle_partial_steps(Synchronized& synced, Wide goal,
 }
 
 MemberGroup::Synchronized MemberGroup::synchronize(Wide goal, bool is_final) {
-  Synchronized synced = {std::vector<Ending>(size()), records_};
+  Synchronized synced = {std::vector<Ending>(size()), copy_of(records_, launcher_->host_threads())};
   std::vector<std::optional<Wide>> lengths(size());
+#pragma omp parallel for schedule(static) num_threads(launcher_->host_threads()) if (size() > 256)
   for (std::size_t i = 0; i < size(); ++i) {
     const Ending& ending = synced.endings[i] = ending_of(records_, i, goal);
     const bool at_goal = ending.outcome.status == Status::finished ||

@@ -20,8 +20,7 @@ kickdrift_library(command_line
     validate_command.cpp
   PUBLIC kickdrift_engine kickdrift_checks
   PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
-# One group, not optimised: nearly all the time goes on CLI11, and nothing here is hot.
-set_target_properties(kickdrift_command_line PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
+# Not optimised: nearly all the time goes on CLI11, and nothing here is hot.
 target_compile_options(kickdrift_command_line PRIVATE -O0)
 
 add_executable(kickdrift_cli main.cpp)

@@ -7,7 +7,6 @@ kickdrift_library(engine
           suspect_warning.cpp work_queue.cpp worker.cpp workspace.cpp
   PUBLIC kickdrift_output kickdrift_backends kickdrift_reference
   PRIVATE kickdrift_core kickdrift_input Threads::Threads ZLIB::ZLIB ${CMAKE_DL_LIBS})
-set_target_properties(kickdrift_engine PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
 # Copying and system calls gain nothing from more, which takes half as long again to build.
 target_compile_options(kickdrift_engine PRIVATE -O1)
 

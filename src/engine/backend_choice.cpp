@@ -92,7 +92,7 @@ constexpr std::uint64_t bodies_per_core = 256;
 /// A GPU's thread is slower than a core, so it gains only where the cores' lanes are all taken.
 /// The bodies of a large system fill a GPU with their pairs.
 bool is_too_small_for_a_gpu(const SweepPlan& plan, int threads) {
-  const std::uint64_t cores = threads > 0 ? threads : within_quota(allowed_cores());
+  const std::uint64_t cores = threads > 0 ? threads : threads_of({});
   const std::uint64_t lanes = std::min<std::uint64_t>(bodies_per_core * cores, 2048);
   return plan.problem.bodies <= bodies_per_core && plan.members < lanes / plan.problem.bodies;
 }
@@ -102,6 +102,9 @@ BackendChoice choose_gpus(const Sweep& sweep, const Numbers& checked, const Back
   std::vector<int> devices = usable_devices(request.devices, seat);
   if (seat != nullptr) {
     devices = {devices[seat->index % devices.size()]};
+  }
+  if (const int count = static_cast<int>(devices.size()); count > 1) {
+    threads = std::max(1, (threads > 0 ? threads : threads_of({})) / count);
   }
   BackendChoice choice;
   for (const int device : devices) {
@@ -141,6 +144,10 @@ BackendChoice choose_at(const Sweep& sweep, const Numbers& checked, const Backen
 
 }  // namespace
 
+int threads_of(const BackendRequest& request) {
+  return request.threads > 0 ? request.threads : within_quota(allowed_cores());
+}
+
 int threads_at(const Seat& seat, double quota) {
   double cores =
       seat.ranks_on_cores.empty() ? static_cast<double>(allowed_cores()) / seat.count : 0;
@@ -177,8 +184,7 @@ Demand demand_of(const Backend& backend, const Problem& problem, const RunOption
   const std::uint64_t most = options.batch_size > 0 ? options.batch_size : natural;
   // A GPU takes as long over a part-filled batch as over a full one. A core needs enough
   // members for a few vectors, unless one member's bodies fill them.
-  const std::uint64_t cores =
-      options.backend.threads > 0 ? options.backend.threads : within_quota(allowed_cores());
+  const std::uint64_t cores = threads_of(options.backend);
   const std::uint64_t least =
       backend.name() == "cuda" ? natural / 2 : cores * bodies_per_core / problem.bodies;
   return {most, std::clamp<std::uint64_t>(least, 1, most), false};

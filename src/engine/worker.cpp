@@ -50,6 +50,10 @@ class Worker {
         keeps_state_(options.keep_state && state_serves_extension(plan_)),
         dispatcher_(dispatcher),
         shared_status_(shared_status) {
+    // Beside a GPU the cores are free.
+    if (backend.name() == "cuda") {
+      generating_threads_ = threads_of(options.backend);
+    }
     // One thread was asked for, so helpers must not take another core.
     if (options.backend.threads != 1 && layout_.bodies < large_member_bodies) {
       scribe_.emplace(scribe_backlog_bytes);
@@ -79,7 +83,8 @@ class Worker {
     if (task.rows.count == 0) {
       return {};
     }
-    auto batch = std::make_shared<Batch>(sweep_.generate(numbers_of(task.rows)));
+    auto batch =
+        std::make_shared<Batch>(sweep_.generate(numbers_of(task.rows), generating_threads_));
     return {std::move(task), std::move(batch)};
   }
 
@@ -261,6 +266,7 @@ class Worker {
   Dispatcher& dispatcher_;
   SharedStatus& shared_status_;
   bool failed_ = false;
+  int generating_threads_ = 1;
   bool warned_of_limits_ = false;
   /// Converts and writes one batch while the back end computes the next. Last, so that its jobs
   /// end before what they use.

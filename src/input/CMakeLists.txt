@@ -15,3 +15,5 @@ kickdrift_library(input
   PUBLIC kickdrift_core fmt::fmt
   PRIVATE Iconv::Iconv muparser::muparser tomlplusplus::tomlplusplus ${YAML_LIBRARY})
 target_include_directories(kickdrift_input SYSTEM PRIVATE ${YAML_INCLUDE_DIR})
+# Reading is bound by allocation and by the libraries that parse.
+target_compile_options(kickdrift_input PRIVATE -O1)

@@ -14,7 +14,6 @@ kickdrift_library(result_file
 target_include_directories(kickdrift_result_file SYSTEM PRIVATE ${HDF5_C_INCLUDE_DIRS})
 target_compile_definitions(kickdrift_result_file PRIVATE KICKDRIFT_VERSION="${PROJECT_VERSION}")
 
-set_target_properties(kickdrift_result_file PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
 
 kickdrift_library(output SOURCES blocks.cpp PUBLIC kickdrift_result_file kickdrift_sweep)
 

@@ -11,5 +11,4 @@ kickdrift_library(sweep
           value_hints.cpp values.cpp
   PUBLIC kickdrift_core kickdrift_components kickdrift_schemes
   PRIVATE kickdrift_input kickdrift_result_file)
-set_target_properties(kickdrift_sweep PROPERTIES UNITY_BUILD_BATCH_SIZE 12)
 target_include_directories(kickdrift_sweep SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})

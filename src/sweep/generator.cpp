@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <future>
 #include <limits>
 
 #include "components/component.hpp"
@@ -39,7 +40,7 @@ class Generator {
     moment_ = {};
     values_.select_member(member);
     for (const Slot slot : definition_.recorded) {
-      batch_.varying.push_back(values_[slot].hi);
+      varying_.push_back(values_[slot].hi);
     }
     make_settings(row);
     for (const BodyRule& rule : definition_.rules) {
@@ -63,6 +64,8 @@ class Generator {
       std::fill_n(out_.position.begin() + 3 * first_, 3 * problem_.bodies, no_value);
     }
   }
+
+  std::vector<double> take_varying() { return std::move(varying_); }
 
  private:
   Real value(const BodyRule& rule, Field field) const {
@@ -252,7 +255,7 @@ class Generator {
     values_.select_body(rule, index);
     if (rule.count <= most_recorded_copies) {
       for (std::uint32_t i = rule.first_variable; i < rule.end_variable; ++i) {
-        batch_.varying.push_back(values_[definition_.body_variables[i].slot].hi);
+        varying_.push_back(values_[definition_.body_variables[i].slot].hi);
       }
     }
     store_mass(rule, body, values_[rule.slots[Field::m]]);
@@ -326,6 +329,7 @@ class Generator {
   const Definition& definition_;
   const Problem& problem_;
   Batch& batch_;
+  std::vector<double> varying_;
   Members& out_;
   const FaultListener& listener_;
   SlotValues values_;
@@ -339,23 +343,26 @@ class Generator {
   Phase<Real> moment_;   ///< Their sum of mass times state.
 };
 
+/// Makes the members of rows [first, end), and returns their part of `batch.varying`.
 template <class Real>
-void fill_batch(const Definition& definition, std::span<const std::uint64_t> numbers,
-                const FaultListener& listener, Batch& batch) {
+std::vector<double> fill_rows(const Definition& definition, std::span<const std::uint64_t> numbers,
+                              const FaultListener& listener, Batch& batch, std::size_t first,
+                              std::size_t end) {
   Generator<Real> generator(definition, batch, listener);
-  for (std::size_t row = 0; row < numbers.size(); ++row) {
+  for (std::size_t row = first; row < end; ++row) {
     if (numbers[row] >= definition.plan.members) {
       throw InputError(fmt::format("there is no member {}: the sweep has members 0 to {}",
                                    numbers[row], definition.plan.members - 1));
     }
     generator.make(row, numbers[row]);
   }
+  return generator.take_varying();
 }
 
 }  // namespace
 
 Batch generate_members(const Definition& definition, std::span<const std::uint64_t> numbers,
-                       const FaultListener& listener) {
+                       const FaultListener& listener, int threads) {
   const Problem& problem = definition.plan.problem;
   Batch batch;
   Members& members = batch.members;
@@ -366,11 +373,23 @@ Batch generate_members(const Definition& definition, std::span<const std::uint64
   members.velocity.resize(3 * members.mass.size());
   members.dt.resize(members.count);
   members.softening.resize(members.count);
-  batch.varying.reserve(members.count * definition.plan.varying.size());
-  if (problem.precision == Precision::double_double) {
-    fill_batch<Quad>(definition, numbers, listener, batch);
-  } else {
-    fill_batch<double>(definition, numbers, listener, batch);
+  const auto fill =
+      problem.precision == Precision::double_double ? fill_rows<Quad> : fill_rows<double>;
+  // Each part compiles the expressions again.
+  constexpr std::size_t least_part = 2048;
+  const std::size_t parts =
+      std::clamp<std::size_t>(members.count / least_part, 1, std::max(threads, 1));
+  std::vector<std::future<std::vector<double>>> filled;
+  for (std::size_t part = 0; part < parts; ++part) {
+    filled.push_back(std::async(part == 0 ? std::launch::deferred : std::launch::async, [&, part] {
+      return fill(definition, numbers, listener, batch, members.count * part / parts,
+                  members.count * (part + 1) / parts);
+    }));
+  }
+  batch.varying = filled[0].get();
+  for (std::size_t part = 1; part < parts; ++part) {
+    const std::vector<double> more = filled[part].get();
+    batch.varying.insert(batch.varying.end(), more.begin(), more.end());
   }
   return batch;
 }

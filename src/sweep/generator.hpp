@@ -25,8 +25,8 @@ struct Fault {
 
 using FaultListener = std::function<void(const Fault&)>;
 
-/// `listener`, which may be empty, hears of every fault.
+/// `listener`, which may be empty, hears of every fault, from any of the threads.
 Batch generate_members(const Definition& definition, std::span<const std::uint64_t> numbers,
-                       const FaultListener& listener);
+                       const FaultListener& listener, int threads = 1);
 
 }  // namespace kickdrift

@@ -193,4 +193,8 @@ Batch Sweep::generate(std::span<const std::uint64_t> numbers) const {
   return generate_members(*definition_, numbers, {});
 }
 
+Batch Sweep::generate(std::span<const std::uint64_t> numbers, int threads) const {
+  return generate_members(*definition_, numbers, {}, threads);
+}
+
 }  // namespace kickdrift

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "backends/fixtures.hpp"
+#include "backends/slice_length.hpp"
 
 namespace kickdrift::testing_backends {
 namespace {
@@ -66,6 +67,22 @@ TEST(Swarm, EndsWithTheLastOfItsBodies) {
     const std::vector<Wide>& q = result.final_state.position;
     EXPECT_NEAR(std::atan2(q[4].hi - q[1].hi, q[3].hi - q[0].hi), *last * std::sqrt(1.001), 1e-14);
   }
+}
+
+TEST(SliceLength, GrowsUntilTheHostsShareIsSmall) {
+  // Four million particles, of which the host regroups one in a microsecond.
+  const auto slices = [](double particle_steps_per_second) {
+    using Seconds = backends::SliceLength::Seconds;
+    backends::SliceLength length;
+    int count = 0;
+    for (std::int64_t done = 0; done < 65536; ++count) {
+      done += length.steps();
+      length.end_slice(Seconds(4e6 * length.steps() / particle_steps_per_second), Seconds(4));
+    }
+    return count;
+  };
+  EXPECT_LE(slices(1e10), 10);  // A model of an A100.
+  EXPECT_EQ(slices(2e7), 128);  // A core, whose shortest slice already takes 100 seconds.
 }
 
 }  // namespace

@@ -29,6 +29,18 @@ e = { grid = [0, 0.5], n = 8 }
 mean_anomaly = { normal = [0, 50] }
 )";
 
+TEST(Values, AreTheSameOnAnyNumberOfThreads) {
+  const Sweep sweep = sweep_of(mixed_sweep, {"ensemble.samples=1001"});
+  const Batch alone = all_members(sweep);
+  std::vector<std::uint64_t> numbers(sweep.plan().members);
+  std::iota(numbers.begin(), numbers.end(), 0);
+  const Batch shared = sweep.generate(numbers, 3);
+  EXPECT_TRUE(shared.varying == alone.varying);
+  EXPECT_TRUE(shared.members.position == alone.members.position);
+  numbers.back() += 1;
+  EXPECT_THROW(sweep.generate(numbers, 3), InputError);
+}
+
 TEST(Values, GridsHoldTheirEndsAndTheDecimalsBetween) {
   const auto grid = [](const std::string& form) {
     return values_of_key(sweep_of("[[body]]\nname = 'b'\nx = " + form), "b.x");

@@ -39,7 +39,7 @@ class CacheEntry {
  public:
   CacheEntry(const std::string& source, int architecture)
       : key_(fmt::format("kickdrift kernel 1\nNVRTC {}\n{}\nheaders {}\n{}", Nvrtc::get().version(),
-                         fmt::join(Nvrtc::options_for(architecture), " "),
+                         fmt::join(Nvrtc::get().options_for(architecture), " "),
                          embedded_headers_digest(), source)),
         folder_(cache_folder()),
         path_(folder_ / (checksum_of(key_) + ".kernel")) {}

@@ -74,6 +74,7 @@ Nvrtc::Nvrtc() : library_(open_nvrtc()) {
   int minor = 0;
   require("nvrtcVersion", &major, &minor);
   version_ = fmt::format("{}.{}", major, minor);
+  has_own_cache_ = std::pair(major, minor) >= std::pair(12, 9);
   open_builtins_beside(library_, version_);
   int count = 0;
   require("nvrtcGetNumSupportedArchs", &count);
@@ -86,10 +87,15 @@ const Nvrtc& Nvrtc::get() {
   return nvrtc;
 }
 
-std::vector<std::string> Nvrtc::options_for(int architecture) {
+std::vector<std::string> Nvrtc::options_for(int architecture) const {
   // Without contraction, the only fused operations are those that the CPU fuses too.
-  return {"-std=c++20", "-fmad=false", "-default-device", "--ptxas-options=-v",
-          fmt::format("-arch=sm_{}", architecture)};
+  std::vector<std::string> options = {"-std=c++20", "-fmad=false", "-default-device",
+                                      "--ptxas-options=-v",
+                                      fmt::format("-arch=sm_{}", architecture)};
+  if (has_own_cache_) {
+    options.emplace_back("--no-cache");  // Taken from there, a kernel would come without its log.
+  }
+  return options;
 }
 
 std::string Nvrtc::output(void* program, const std::string& kind) const {

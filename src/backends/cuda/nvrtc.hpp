@@ -23,7 +23,7 @@ class Nvrtc {
   /// Those that it can compile for, ascending; 80 for sm_80.
   const std::vector<int>& architectures() const { return architectures_; }
 
-  static std::vector<std::string> options_for(int architecture);
+  std::vector<std::string> options_for(int architecture) const;
   /// The source may include the embedded headers. Throws RunError with the compiler's log.
   KernelImage compile(const std::string& source, int architecture) const;
 
@@ -37,6 +37,7 @@ class Nvrtc {
 
   void* library_;
   std::string version_;
+  bool has_own_cache_ = false;
   std::vector<int> architectures_;
 };
 
