@@ -53,6 +53,7 @@ struct BodyRecord {
   double radius = 0;
   double hill_mass = 0;
   double hill_axis = 0;
+  double impact_speed = 0;  ///< Of a massless body that has stopped, relative to its `partner`.
 };
 
 /// Integrals from which the mean MEGNO and the Lyapunov exponent follow (Cincotta & Simo 2000).
@@ -92,7 +93,8 @@ struct MemberRecord {
   double least2 = 0;       ///< No less than the least of the bodies' values.
   double energy = 0;       ///< G E at the start, in the kernel's frame.
   double energy_limit = 0;
-  Wide epoch;                           ///< The time at which the clock reads zero.
+  Wide epoch;  ///< The time at which the clock reads zero.
+  Wide delay;  ///< From the run's start to this member's own, which is later after a merger.
   const Wide* force_numbers = nullptr;  ///< On the host; the program says how many.
   std::int32_t model_variant = 0;
   Wide model_parameters[max_model_parameters];

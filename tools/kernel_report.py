@@ -53,7 +53,9 @@ WORKLOADS = [
     Workload("Wisdom-Holman, MEGNO", 3, KEPLER + MEGNO, 870),
     Workload("Wisdom-Holman, encounter stop", 3, KEPLER + STOP, 600),
     Workload("Wisdom-Holman, both", 3, KEPLER + MEGNO + STOP, 1000, most_spilled=32),
-    Workload("Regularized, escape stop", 3, REGULARIZED + "stop.escape = 100", 6500, most_spilled=512),
+    Workload(
+        "Regularized, escape stop", 3, REGULARIZED + "stop.escape = 100", 6500, most_spilled=512
+    ),
     Workload("Wisdom-Holman", 6, KEPLER, 1470, most_spilled=32),
     Workload("Wisdom-Holman", 9, KEPLER, 4950, has_team=True),
 ]
@@ -86,7 +88,9 @@ class Tools:
         environment = os.environ | {"KICKDRIFT_CACHE": str(self.folder)}
         summary = json.loads(subprocess.check_output(command, cwd=self.folder, env=environment))
         issues: Counter[int] = Counter()
-        for name, counts in json.loads((self.folder / "counts.json").read_text())["kernels"].items():
+        for name, counts in json.loads((self.folder / "counts.json").read_text())[
+            "kernels"
+        ].items():
             if kernel in name:
                 issues.update({int(line): n for line, n in counts["issues_by_line"].items()})
         return issues, summary["member_steps"]

@@ -37,6 +37,11 @@ struct Stops {
   double megno = 0;
   double energy_error = 0;
   bool collision = false;  ///< Some body has a radius.
+
+  // With these, a member goes on without one of its massive bodies.
+  bool merge = false;         ///< A pair that collides becomes its heavier body.
+  bool remove = false;        ///< A body that escapes is taken out.
+  std::size_t survivors = 1;  ///< The member ends when an event leaves this many, or fewer.
 };
 
 /// A force besides gravity, between its source and every other body. docs/forces.md has the kinds.
@@ -91,6 +96,8 @@ struct Members {
 struct States {
   std::vector<Wide> position;
   std::vector<Wide> velocity;
+  /// With `Stops::merge` or `remove`, over (member, body); 0 for a body that is gone.
+  std::vector<Wide> mass = {};
 };
 
 /// Reasons not to trust a result: the bits of `Outcome::suspect`, with the result file's values.
@@ -113,6 +120,8 @@ struct Outcome {
   double lyapunov = 0;  ///< The slope of the line fitted to MEGNO, Y(t), which tends to lambda t.
   double least_separation = 0;  ///< Over the pairs that hold a massive body.
   std::int8_t suspect = 0;      ///< Of the massive bodies.
+  double energy_removed = 0;  ///< By mergers and removals. The two errors allow for what they took.
+  Wide elapsed = {};          ///< `final_time` less `t_start`, with all its digits.
 };
 
 /// How a batch ended. A body that did not stop alone has its member's status and time.
@@ -122,6 +131,12 @@ struct Outcomes {
   std::vector<Status> body_status;  ///< (member, body)
   std::vector<double> body_final_time;
   std::vector<std::int8_t> body_suspect = {};  ///< Of each massless body; empty for none.
+
+  // Over (member, body), and empty without `Stops::merge` or `remove`.
+  std::vector<std::int32_t> body_partner = {};  ///< What it hit, or -1.
+  std::vector<double> impact_speed = {};        ///< Relative to that, at contact; otherwise NaN.
+  std::vector<double> final_mass = {};          ///< Of a body that is gone, as it was then.
+  std::vector<double> final_radius = {};
 };
 
 }  // namespace kickdrift

@@ -4,7 +4,7 @@ kickdrift_library(backends
           partial_steps.cpp forces.cpp
           cpu_backend.cpp cpu_launcher.cpp kernel_backend.cpp routines.cpp simd.cpp
   PUBLIC kickdrift_core kickdrift_components
-  PRIVATE kickdrift_kernels OpenMP::OpenMP_CXX hwy::hwy)
+  PRIVATE kickdrift_kernels kickdrift_mergers OpenMP::OpenMP_CXX hwy::hwy)
 
 if(NOT KICKDRIFT_HAS_CUDA)
   target_sources(kickdrift_backends PRIVATE cuda/absent.cpp)

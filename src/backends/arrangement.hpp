@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <map>
+#include <span>
 #include <vector>
 
 #include "components/observers/least_separation.hpp"
@@ -27,6 +28,7 @@ struct Group {
   Arrangement arrangement;  ///< The first member's.
   std::vector<std::size_t> members;
   std::map<std::size_t, Arrangement> exceptions = {};  ///< By position in `members`.
+  std::span<const Wide> delays = {};  ///< Of all members of the batch; empty if none starts late.
 
   const Arrangement& arrangement_of(std::size_t i) const {
     const auto found = exceptions.find(i);

@@ -2,20 +2,25 @@
 
 #include "backends/forces.hpp"
 #include "backends/swarm.hpp"
+#include "mergers/mergers.hpp"
 
 namespace kickdrift::backends {
 namespace {
 
-class KernelIntegration final : public Integration {
+class KernelIntegration final : public mergers::Segment {
  public:
   KernelIntegration(Problem problem, const Members& members, std::vector<Group> groups,
-                    Launcher& launcher)
-      : problem_(std::move(problem)), count_(members.count), schedule_(problem_) {
+                    Launcher& launcher, std::span<const Wide> delays)
+      : problem_(std::move(problem)),
+        count_(members.count),
+        delays_(delays.begin(), delays.end()),
+        schedule_(problem_) {
     if (!std::ranges::all_of(groups,
                              [&](const Group& g) { return is_swarm(problem_, g.arrangement); })) {
       members_ = members;
     }
     for (Group& group : groups) {
+      group.delays = delays_;
       if (!is_swarm(problem_, group.arrangement)) {
         subbatches_.push_back(
             std::make_unique<MemberGroup>(problem_, members_, launcher, std::move(group)));
@@ -45,12 +50,23 @@ class KernelIntegration final : public Integration {
     return states;
   }
 
-  Outcomes finish() override {
+  Outcomes finish() override { return finish_at(problem_.t_end); }
+
+  Outcomes finish_at(Wide time) override {
     Outcomes outcomes = empty_outcomes(count_, problem_.bodies);
+    mergers::add_impacts(problem_, outcomes);
     for (const auto& subbatch : subbatches_) {
-      subbatch->finish(schedule_.elapsed_at(problem_.t_end), outcomes);
+      subbatch->finish(schedule_.elapsed_at(time), outcomes);
     }
     return outcomes;
+  }
+
+  std::vector<bool> stopped() const override {
+    std::vector<bool> marks(count_);
+    for (const auto& subbatch : subbatches_) {
+      subbatch->mark_stopped(marks);
+    }
+    return marks;
   }
 
   Progress progress() const override {
@@ -79,6 +95,7 @@ class KernelIntegration final : public Integration {
  private:
   const Problem problem_;
   const std::size_t count_;
+  const std::vector<Wide> delays_;
   Members members_;  ///< For the groups.
   const Schedule schedule_;
   std::vector<std::unique_ptr<Subbatch>> subbatches_;
@@ -89,7 +106,7 @@ class KernelIntegration final : public Integration {
 Capabilities kernel_capabilities(std::string backend) {
   std::vector<std::string> names = kernel_force_kinds();
   names.insert(names.end(), {"kinetic", "kepler", "regularized", "gravity", "gr", "model", "escape",
-                             "encounter", "megno", "energy_error", "least_separation"});
+                             "encounter", "megno", "energy_error", "least_separation", "mergers"});
   return {.backend = std::move(backend),
           .components = std::move(names),
           .runs_kernels = true,
@@ -121,8 +138,11 @@ std::vector<Group> checked_groups(const Problem& problem, const Members& members
 }
 
 std::unique_ptr<Integration> KernelBackend::start(const Problem& problem, const Members& members) {
-  return std::make_unique<KernelIntegration>(
-      problem, members, checked_groups(problem, members, capabilities()), launcher());
+  return mergers::start(problem, members,
+                        [this](const Problem& p, const Members& m, std::span<const Wide> delays) {
+                          return std::make_unique<KernelIntegration>(
+                              p, m, checked_groups(p, m, capabilities()), launcher(), delays);
+                        });
 }
 
 }  // namespace kickdrift::backends

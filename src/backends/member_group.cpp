@@ -93,6 +93,12 @@ void MemberGroup::add_progress(Wide span, Progress& progress) const {
   }
 }
 
+void MemberGroup::mark_stopped(std::vector<bool>& stopped) const {
+  for (std::size_t i = 0; i < size(); ++i) {
+    stopped[group_.members[i]] = records_.members[i].status != Status::pending;
+  }
+}
+
 void MemberGroup::save(std::span<double> records) const {
   const SavedState layout(*problem_);
 #pragma omp parallel for schedule(static) num_threads(launcher_->host_threads()) if (size() > 256)

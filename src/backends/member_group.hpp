@@ -3,10 +3,10 @@
 #include <span>
 
 #include "backends/chunks.hpp"
-#include "backends/invariants.hpp"
 #include "backends/packing.hpp"
 #include "backends/saving.hpp"
 #include "backends/stop_finder.hpp"
+#include "core/invariants.hpp"
 
 namespace kickdrift::backends {
 
@@ -26,6 +26,7 @@ class Subbatch {
   virtual void observe(Wide goal, States& states) = 0;
   virtual void finish(Wide goal, Outcomes& outcomes) = 0;
   virtual void add_progress(Wide span, Progress& progress) const = 0;
+  virtual void mark_stopped(std::vector<bool>& stopped) const = 0;
   virtual void save(std::span<double> records) const = 0;
   virtual void restore(const SavedState& layout, std::span<const double> records) = 0;
 };
@@ -42,6 +43,7 @@ class MemberGroup final : public Subbatch {
   void observe(Wide goal, States& states) override;
   void finish(Wide goal, Outcomes& outcomes) override;
   void add_progress(Wide span, Progress& progress) const override;
+  void mark_stopped(std::vector<bool>& stopped) const override;
   void save(std::span<double> records) const override;
   void restore(const SavedState& layout, std::span<const double> records) override;
 
@@ -94,7 +96,9 @@ class MemberGroup final : public Subbatch {
     return group_.members.size();
   }
   Origin origin(std::size_t i) const {
-    return {*problem_, *members_, group_.members[i], group_.arrangement_of(i), components_};
+    return {*problem_,         *members_,
+            group_.members[i], group_.arrangement_of(i),
+            components_,       group_.delays.empty() ? Wide{} : group_.delays[group_.members[i]]};
   }
   /// Of a body in the batch's arrays.
   std::size_t place_of(std::size_t i, std::size_t body) const {

@@ -2,8 +2,8 @@
 
 // The host's share of a model other than gravity.
 
-#include "backends/invariants.hpp"
 #include "backends/packing.hpp"
+#include "core/invariants.hpp"
 #include "kickdrift/model.hpp"
 
 namespace kickdrift::backends {

@@ -100,6 +100,14 @@ bool can_start(const Origin& origin, const System<Real>& system) {
 
 }  // namespace
 
+Wide first_clock(const Problem& problem, const MemberRecord& member) {
+  if (!is_clocked(problem) || member.delay.hi == 0) {
+    return {};
+  }
+  const kernels::Coordinate clock = to_coordinate(widen(member.delay), problem.precision);
+  return {clock.hi, clock.lo};
+}
+
 template <class Real>
 void pack(const Origin& origin, const System<Real>& system, MemberRecord& member,
           std::span<BodyRecord> bodies) {
@@ -112,6 +120,8 @@ void pack(const Origin& origin, const System<Real>& system, MemberRecord& member
   member.h = {sign * size.hi, sign * size.lo};
   member.binding = member.least2 = unbounded;
   member.epoch = problem.t_start;
+  member.delay = origin.delay;
+  member.clock = first_clock(problem, member);
   for (std::size_t i = 0; i < bodies.size(); ++i) {
     bodies[i].mu = to_wide(system.bodies[i].mu);
     bodies[i].inner = origin.arrangement.inner[i];
@@ -188,7 +198,8 @@ void unpack(const Origin& origin, std::span<const BodyRecord> bodies, Real elaps
   read_states(origin.problem, bodies, system.massive, system);
   for (std::size_t i = 0; is_barycentric(origin.problem) && i < bodies.size(); ++i) {
     Point<Real>& b = system.bodies[i];
-    b.q = b.q + (centre.q + (is_moving(bodies[i]) ? elapsed : bodies[i].stop_elapsed) * centre.v);
+    const Real until = is_moving(bodies[i]) ? elapsed : bodies[i].stop_elapsed;
+    b.q = b.q + (centre.q + (until - widen<Real>(origin.delay)) * centre.v);
     b.v = b.v + centre.v;
   }
 }

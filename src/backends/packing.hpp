@@ -16,6 +16,7 @@ struct Origin {
   std::size_t member;
   const Arrangement& arrangement;
   std::span<const components::Component* const> components;
+  Wide delay;
 };
 
 /// Sets all but the energy. A member that cannot be integrated is marked `non_finite`.
@@ -32,6 +33,9 @@ void read_states(const Problem& problem, std::span<const BodyRecord> bodies, int
 template <class Real>
 void unpack(const Origin& origin, std::span<const BodyRecord> bodies, Real elapsed,
             System<Real>& system);
+
+/// What the member's clock reads before its first step.
+Wide first_clock(const Problem& problem, const MemberRecord& member);
 
 /// Splits x into a word of that precision and the rest.
 template <class Real>

@@ -116,6 +116,7 @@ void MemberGroup::report(const Synchronized& synced, Outcomes& outcomes) {
         present && keeps_spin ? or_missing(outcome.angular_momentum_error) : missing;
     outcome.final_time =
         outcome.status == Status::finished ? problem_->t_end.hi : time_at(ending.elapsed);
+    outcome.elapsed = ending.elapsed;
     outcome.status = present ? outcome.status : Status::non_finite;
     for (std::int32_t* body : {&outcome.stop_body, &outcome.stop_partner}) {
       *body = *body < 0 ? -1 : group_.arrangement_of(i).order[*body];
@@ -140,10 +141,15 @@ void MemberGroup::report(const Synchronized& synced, Outcomes& outcomes) {
                                  : alone ? bodies[b].status
                                          : outcome.status;
       outcomes.body_final_time[at] = alone ? time_at(bodies[b].stop_elapsed) : outcome.final_time;
+      if (!outcomes.body_partner.empty() && bodies[b].status == Status::collision) {
+        outcomes.body_partner[at] = group_.arrangement_of(i).order[bodies[b].partner];
+        outcomes.impact_speed[at] = bodies[b].impact_speed;
+      }
       least2 = std::min(least2, bodies[b].least2);
       if (b > 0 && !orbits.empty() && !lost) {
         const Real elapsed = alone ? bodies[b].stop_elapsed : widen<Real>(ending.elapsed);
-        const Point<Real> moved = {centre.mu, centre.q + elapsed * centre.v, centre.v};
+        const Point<Real> moved = {
+            centre.mu, centre.q + (elapsed - widen<Real>(origin(i).delay)) * centre.v, centre.v};
         const bool is_off = is_energy_suspect(orbits[b - 1], orbit_about(moved, b));
         outcomes.body_suspect[at] = is_off ? suspect::energy : 0;
       }

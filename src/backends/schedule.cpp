@@ -30,22 +30,24 @@ Schedule::Schedule(const Problem& problem)
 
 Wide Schedule::elapsed(const MemberRecord& member) const {
   const Exact time = clocked_ ? kernels::two_sum(member.clock.hi, member.clock.lo)
-                              : Exact(static_cast<double>(member.steps)) * Exact::from(member.h);
-  return member.steps == 0 ? Wide{} : Wide{time.hi, time.lo};
+                              : Exact(static_cast<double>(member.steps)) * Exact::from(member.h) +
+                                    Exact::from(member.delay);
+  return member.steps == 0 ? member.delay : Wide{time.hi, time.lo};
 }
 
 std::int64_t Schedule::target(const MemberRecord& member, Wide goal) const {
   if (clocked_) {
     return max_steps_;
   }
-  const Exact steps = Exact::from(goal) / Exact::from(member.h);
+  const Exact steps = (Exact::from(goal) - Exact::from(member.delay)) / Exact::from(member.h);
   if (!(steps.hi < static_cast<double>(max_steps_) + 1)) {
     return max_steps_;
   }
   // A quotient that misses a whole number only by the rounding of h counts as that number.
   const double nearest = std::round(steps.hi);
   const bool falls_short = (steps.hi - nearest) + steps.lo < -4 * roundoff_ * nearest;
-  return std::min(max_steps_, static_cast<std::int64_t>(nearest) - (falls_short ? 1 : 0));
+  return std::min(max_steps_,
+                  static_cast<std::int64_t>(nearest) - (falls_short && nearest > 0 ? 1 : 0));
 }
 
 Wide Schedule::remainder(const MemberRecord& member, Wide goal) const {

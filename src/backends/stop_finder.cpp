@@ -43,7 +43,8 @@ void StopFinder::settle_whole_steps(const kernels::Program& program, Records& re
     DoubtfulStep& step = steps.emplace_back(DoubtfulStep{m, member});
     KD_ASSERT(member.steps > 0);
     step.before.steps -= 1;
-    step.before.clock = step.before.steps > 0 ? wide_sum(member.clock, -member.last_span) : 0;
+    step.before.clock = step.before.steps > 0 ? wide_sum(member.clock, -member.last_span)
+                                              : first_clock(*problem_, member);
     step.from = program.before.lag != 0 ? -member.h.hi : 0;
     step.to =
         program.clocked ? member.last_span : (program.span - program.before.lag) * member.h.hi;
@@ -160,6 +161,10 @@ void StopFinder::fetch_last_states(const kernels::Program& program, std::vector<
     System<Real> system;
     for (std::size_t i = 0; i < probes.size(); ++i) {
       read_states(*problem_, records.bodies_of(i), program.massive, system);
+      if (const int partner = probes[i]->search.stop()->condition.partner; partner >= 0) {
+        probes[i]->bodies.back().impact_speed =
+            static_cast<double>(norm(system.bodies.back().v - system.bodies[partner].v));
+      }
       for (int k = 0; k < 3; ++k) {
         probes[i]->bodies.back().q[k] =
             to_coordinate(system.bodies.back().q[k], Precision::double_);
@@ -195,6 +200,7 @@ void StopFinder::apply(const kernels::Program& program, DoubtfulStep& step,
       std::ranges::copy(probe.bodies.back().q, b.q);
       std::ranges::copy(probe.bodies.back().v, b.v);
       b.partner = stop->condition.partner;
+      b.impact_speed = probe.bodies.back().impact_speed;
       stop_alone(b, stop->condition.status, stop->offset);
     }
   }

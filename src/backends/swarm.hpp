@@ -23,6 +23,9 @@ class Swarm final : public Subbatch {
   void observe(Wide goal, States& states) override;
   void finish(Wide goal, Outcomes& outcomes) override;
   void add_progress(Wide span, Progress& progress) const override;
+  void mark_stopped(std::vector<bool>& stopped) const override {
+    stopped[number_] = member().status != Status::pending;
+  }
   void save(std::span<double> records) const override;
   void restore(const SavedState& layout, std::span<const double> records) override;
 

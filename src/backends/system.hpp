@@ -37,14 +37,4 @@ void read_system(const Problem& problem, const Members& members, std::size_t mem
   system.relativity = c != 0 ? 6 / (c * c) : 0;
 }
 
-/// Calls `work(Real{})` with the host arithmetic for that precision.
-template <class Work>
-void with_host_arithmetic(Precision precision, Work work) {
-  if (precision == Precision::double_double) {
-    work(Quad{});
-  } else {
-    work(0.0L);
-  }
-}
-
 }  // namespace kickdrift::backends

@@ -82,6 +82,12 @@ class BitComparison {
       if (!first.body_suspect.empty() && !second.body_suspect.empty()) {
         values(first.body_suspect[i], second.body_suspect[i], member, time, "body_suspect");
       }
+      if (!first.body_partner.empty() && !second.body_partner.empty()) {
+        values(first.body_partner[i], second.body_partner[i], member, time, "body_partner");
+        values(first.impact_speed[i], second.impact_speed[i], member, time, "impact_speed");
+        values(first.final_mass[i], second.final_mass[i], member, time, "final_mass");
+        values(first.final_radius[i], second.final_radius[i], member, time, "final_radius");
+      }
     }
     states(first.final_state, second.final_state, end);
   }
@@ -206,7 +212,9 @@ class Evidence {
       const Gauge gauge(sample_, member, {timed_.exact.states.data(), k + 1});
       raise_response(response, timed_, gauge, member, k);
       compare_with_reference(result, response, gauge, member, k);
-      estimate_truncation(result, response, gauge, k);
+      if (!has_lost_mass(member, k)) {
+        estimate_truncation(result, response, gauge, k);
+      }
     }
     const double start = sample_.problem.t_start.hi;
     if (std::abs(counted_until - start) > std::abs(result.compared_until - start)) {
@@ -236,6 +244,14 @@ class Evidence {
            sample_.members.mass[member * sample_.problem.bodies + body].hi == 0;
   }
 
+  /// After a merger or a removal, the runs without stops are of another system.
+  bool has_lost_mass(std::size_t member, std::size_t k) const {
+    const std::vector<Wide>& mass = watched_.states[k].mass;
+    const auto first = static_cast<std::ptrdiff_t>(member * sample_.problem.bodies);
+    return !mass.empty() && !std::equal(&mass[first], &mass[first] + sample_.problem.bodies,
+                                        &sample_.members.mass[first]);
+  }
+
   /// How far noise has moved each body so far. A massless body's chaos is its own affair, but
   /// that of a massive one reaches all.
   void raise_response(std::vector<double>& response, const Runs& runs, const Gauge& gauge,
@@ -259,7 +275,7 @@ class Evidence {
   void compare_with_reference(MemberCheck& result, const std::vector<double>& response,
                               const Gauge& gauge, std::size_t member, std::size_t k) const {
     // In the regularized split, a massless body that stops changes the steps of the others.
-    bool same_steps = true;
+    bool same_steps = !has_lost_mass(member, k);
     for (std::size_t body = 0; body < response.size(); ++body) {
       same_steps = same_steps && !(sample_.problem.split == Split::regularized &&
                                    std::isnan(gauge.distance(watched_.states[k], body)) &&

@@ -96,7 +96,7 @@ Action plot_command(CLI::App& command) {
   pass_on("-o,--output", "output", "By default, FILE with .png; also .pdf or .svg")
       ->type_name("PICTURE.png");
   pass_on("--kind", "kind", "By default, the one that fits")
-      ->check(CLI::IsMember({"map", "curve", "histogram", "orbits", "bodies", "cost"}));
+      ->check(CLI::IsMember({"map", "curve", "histogram", "fates", "orbits", "bodies", "cost"}));
   pass_on("--variable", "variable", "The dataset that a map, curve or histogram shows")
       ->type_name("NAME");
   pass_on("--body", "body", "Whose value to show, where each body has one")->type_name("NAME");

@@ -15,7 +15,7 @@
 
 namespace kickdrift::components {
 
-enum class Dimension { none, length, time, rate };
+enum class Dimension { none, length, time, rate, energy };
 enum class Range { any, not_negative, positive };
 
 struct Key {
@@ -36,6 +36,10 @@ class Settings {
   virtual bool flag(std::string_view key, bool fallback = false) = 0;
   /// Within the key's range; 0 if it is not given.
   virtual Wide number(std::string_view key) = 0;
+  /// A whole number above zero.
+  virtual std::size_t count(std::string_view key, std::size_t fallback) = 0;
+  /// Its place among `words`; 0 if it is not given.
+  virtual std::size_t choice(std::string_view key, const std::vector<std::string>& words) = 0;
   /// Of the run's units, if they have one.
   virtual std::optional<Wide> light_speed() const = 0;
   virtual void warn(std::string_view key, const std::string& text) = 0;
@@ -121,6 +125,11 @@ inline bool is_gravity(const Problem& problem) {
 
 inline bool has_pair_stop(const Stops& stops) {
   return stops.encounter > 0 || stops.encounter_hill > 0 || stops.collision;
+}
+
+/// Whether members go on after mergers or removals.
+inline bool loses_bodies(const Problem& problem) {
+  return problem.stops.merge || problem.stops.remove;
 }
 
 /// Whether a step's length in time is found only by taking it.

@@ -9,6 +9,7 @@
 #include "components/observers/escape.hpp"
 #include "components/observers/least_separation.hpp"
 #include "components/observers/megno.hpp"
+#include "components/observers/mergers.hpp"
 #include "components/splits/kepler.hpp"
 #include "components/splits/kinetic.hpp"
 #include "components/splits/regularized.hpp"
@@ -21,7 +22,7 @@ const std::vector<Component>& all() {
   static const std::vector<Component> components = {
       kinetic_split(), kepler_split(), regularized_split(),
       gravity(), relativity(), model(), oblateness(),
-      escape(), encounter(), megno(), energy_stop(), least_separation()};
+      escape(), encounter(), megno(), energy_stop(), least_separation(), mergers()};
   // clang-format on
   return components;
 }

@@ -13,6 +13,9 @@ namespace {
 using Text = std::string;
 using R = const RunFacts&;
 
+/// Fewer than make a swarm.
+constexpr std::size_t most_bodies_to_merge = 100000;
+
 template <class... Values>
 Text say(bool is_refused, fmt::format_string<Values...> text, Values&&... values) {
   return is_refused ? fmt::vformat(text, fmt::make_format_args(values...)) : Text();
@@ -195,6 +198,23 @@ Text too_large_for_a_block(R r) {
              r.backend->backend, most, most / 2, p.bodies, r.extent->massive);
 }
 
+Text unfit_for_mergers(R r) {
+  const Problem& p = r.problem;
+  const char* obstacle = !is_gravity(p)                    ? "a model"
+                         : !p.forces.empty()               ? "[[force]]"
+                         : p.megno || p.stops.megno > 0    ? "MEGNO"
+                         : p.stops.energy_error > 0        ? "the energy_error stop"
+                         : p.fast_math                     ? "math = \"fast\""
+                         : p.bodies > most_bodies_to_merge ? "more than 100,000 bodies"
+                                                           : nullptr;
+  return p.stops.survivors == 0
+             ? "survivors must be 1 or more"
+             : say(obstacle != nullptr,
+                   "a run with {} cannot go on after a merger or a removal; leave that out, or "
+                   "set on_collision and on_escape to \"stop\"",
+                   obstacle);
+}
+
 const Rule table[] = {
     {"system", "bodies",
      "Any run | A body, a scheme, finite times, G above zero, and no negative threshold",
@@ -283,6 +303,12 @@ const Rule table[] = {
                   "one; drop the energy_error stop or the corrector",
                   r.problem.scheme.name);
      }},
+    {"stop", "on_collision",
+     "`on_collision = \"merge\"` | Gravity with at most 100,000 bodies, and no `[[force]]`, MEGNO, "
+     "`energy_error` stop or `math = \"fast\"`",
+     [](R r) { return r.problem.stops.merge ? unfit_for_mergers(r) : Text(); }},
+    {"stop", "on_escape", "`on_escape = \"remove\"` | The same",
+     [](R r) { return r.problem.stops.remove ? unfit_for_mergers(r) : Text(); }},
     {"", "", "Members given from C++ | Arrays of the right shapes, and no negative mass or radius",
      [](R r) { return r.members != nullptr ? bad_arrays(r) : Text(); }},
     {"", "", "Any force, observer or split | A back end that has it; today each has all",

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "core/quad.hpp"
+#include "kickdrift/problem.hpp"
 
 namespace kickdrift {
 
@@ -75,6 +76,16 @@ template <class Real>
 bool massive_are_finite(const System<Real>& system) {
   return std::all_of(system.bodies.begin(), system.bodies.begin() + system.massive,
                      [](const Point<Real>& b) { return is_finite(b); });
+}
+
+/// Calls `work(Real{})` with the host arithmetic for that precision.
+template <class Work>
+void with_host_arithmetic(Precision precision, Work work) {
+  if (precision == Precision::double_double) {
+    work(Quad{});
+  } else {
+    work(0.0L);
+  }
 }
 
 }  // namespace kickdrift

@@ -45,9 +45,12 @@ struct BlockList {
 
 /// The bodies of one member.
 struct System {
+  std::span<const Wide> first_mass;
   std::span<const Wide> mass;
   std::span<const Wide> position;
   std::span<const Wide> velocity;
+
+  bool is_gone(std::size_t body) const { return mass[body].hi == 0 && first_mass[body].hi != 0; }
 
   /// Differences keep the low parts, for a tight pair far from the origin.
   Cartesian relative(std::size_t body, std::size_t origin) const {
@@ -96,7 +99,8 @@ void append_elements(const SweepPlan& plan, const System& system, std::span<cons
     const std::int32_t primary = plan.primaries[body];
     const std::size_t origin = primary >= 0 ? primary : anchor;
     // A body that stopped alone is stored at its own time, when its primary was elsewhere.
-    if (primary == no_primary || (!times.empty() && times[body] != times[origin])) {
+    if (primary == no_primary || system.is_gone(body) || system.is_gone(origin) ||
+        (!times.empty() && times[body] != times[origin])) {
       elements.push_back(no_elements);
     } else {
       Cartesian state = system.relative(body, origin);
@@ -121,9 +125,11 @@ void add_elements(BlockList& list, const std::string& prefix, const BatchColumns
   std::vector<Elements> elements;
   elements.reserve(members.count * n);
   for (std::size_t first = 0; first < members.count * n; first += n) {
-    const System system{std::span(members.mass).subspan(first, n),
-                        std::span(states.position).subspan(3 * first, 3 * n),
-                        std::span(states.velocity).subspan(3 * first, 3 * n)};
+    const System system{
+        std::span(members.mass).subspan(first, n),
+        std::span(states.mass.empty() ? members.mass : states.mass).subspan(first, n),
+        std::span(states.position).subspan(3 * first, 3 * n),
+        std::span(states.velocity).subspan(3 * first, 3 * n)};
     append_elements(source.plan, system, times.empty() ? times : times.subspan(first, n), elements);
   }
   constexpr std::array fields = {&Elements::a,    &Elements::e,    &Elements::inc,
@@ -190,6 +196,14 @@ std::vector<Block> BatchColumns::final(const Outcomes& outcomes) const {
     list.generate("body_suspect", outcomes.body_status.size(), [&](std::size_t i) {
       return outcomes.body_suspect.empty() ? std::int8_t{0} : outcomes.body_suspect[i];
     });
+  }
+  if (loses_bodies(plan.problem)) {
+    list.add("body_partner", outcomes.body_partner);
+    list.add("impact_speed", outcomes.impact_speed);
+    list.add("final_mass", outcomes.final_mass);
+    list.add("final_radius", outcomes.final_radius);
+  }
+  if (plan.has_massless || loses_bodies(plan.problem)) {
     list.add("body_status", outcomes.body_status);
     list.add("body_final_time", outcomes.body_final_time);
     times = outcomes.body_final_time;

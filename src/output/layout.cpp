@@ -18,7 +18,9 @@ std::string units_of(components::Dimension dimension, const UnitNames& units) {
   return dimension == length                        ? units.length
          : dimension == time                        ? units.time
          : dimension == rate && !units.time.empty() ? "1/" + units.time
-                                                    : "";
+         : dimension == energy && !units.time.empty()
+             ? fmt::format("{} {}^2/{}^2", units.mass, units.length, units.time)
+             : "";
 }
 
 void add_member_columns(const SweepPlan& plan, const UnitNames& units,
@@ -66,10 +68,18 @@ void add_body_columns(const SweepPlan& plan, const UnitNames& units, std::vector
   if (plan.problem.precision == Precision::double_double) {
     add_state("final_", "_lo", Shape::vector);
   }
-  if (plan.has_massless) {
+  if (plan.has_massless || loses_bodies(plan.problem)) {
     columns.push_back({"body_status", Shape::body, ValueType::int8, "how the body ended"});
     columns.push_back(
         {"body_final_time", Shape::body, ValueType::real, "body's final time", units.time});
+  }
+  if (loses_bodies(plan.problem)) {
+    columns.insert(
+        columns.end(),
+        {{"body_partner", Shape::body, ValueType::int32, "index of the body that it hit"},
+         {"impact_speed", Shape::body, ValueType::real, "relative speed at contact", units.speed},
+         {"final_mass", Shape::body, ValueType::real, "final mass", units.mass},
+         {"final_radius", Shape::body, ValueType::real, "final radius", units.length}});
   }
   add_elements("final_", Shape::body);
   if (plan.output.snapshots > 0) {

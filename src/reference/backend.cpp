@@ -9,6 +9,7 @@
 #include "components/rules.hpp"
 #include "core/cores.hpp"
 #include "kickdrift/error.hpp"
+#include "mergers/mergers.hpp"
 #include "reference/forces/oblateness.hpp"
 #include "reference/member.hpp"
 #include "reference/record.hpp"
@@ -24,13 +25,14 @@ void store(std::vector<Wide>& values, std::size_t body, const Vec<Real>& vector)
 }
 
 template <class Real>
-class Run final : public Integration {
+class Run final : public mergers::Segment {
  public:
-  Run(Problem problem, const Members& members, int threads, Noise noise)
+  Run(Problem problem, const Members& members, std::span<const Wide> delays, int threads,
+      Noise noise)
       : problem_(std::move(problem)), threads_(threads) {
     members_.reserve(members.count);
     for (std::size_t i = 0; i < members.count; ++i) {
-      members_.emplace_back(problem_, members, i, noise);
+      members_.emplace_back(problem_, members, i, noise, delays.empty() ? Wide{} : delays[i]);
     }
   }
 
@@ -74,18 +76,29 @@ class Run final : public Integration {
     return states;
   }
 
-  Outcomes finish() override {
+  std::vector<bool> stopped() const override {
+    std::vector<bool> marks(members_.size());
+    std::transform(members_.begin(), members_.end(), marks.begin(),
+                   std::mem_fn(&Member<Real>::ended));
+    return marks;
+  }
+
+  Outcomes finish() override { return finish_at(problem_.t_end); }
+
+  Outcomes finish_at(Wide goal) override {
     const std::size_t bodies = members_.size() * problem_.bodies;
     Outcomes result{std::vector<Outcome>(members_.size()), unknown_states(),
                     std::vector<Status>(bodies), std::vector<double>(bodies),
                     std::vector<std::int8_t>(bodies)};
+    mergers::add_impacts(problem_, result);
     const auto reported = [&](Status status, Real time) {
       return status == Status::finished ? problem_.t_end.hi : static_cast<double>(time);
     };
     in_parallel(members_.size(), [&](std::size_t i) {
-      const Member<Real> copy = members_[i].landed(widen<Real>(problem_.t_end));
+      const Member<Real> copy = members_[i].landed(widen<Real>(goal));
       result.members[i] = copy.outcome();
       result.members[i].final_time = reported(result.members[i].status, copy.time());
+      result.members[i].elapsed = to_wide(copy.time() - widen<Real>(problem_.t_start));
       std::size_t body = i * problem_.bodies;
       for (const auto& end : copy.ends()) {
         store(result.final_state.position, body, end.q);
@@ -93,6 +106,10 @@ class Run final : public Integration {
         result.body_status[body] = end.status;
         result.body_suspect[body] = copy.suspect_body(body - i * problem_.bodies);
         result.body_final_time[body] = reported(end.status, end.time);
+        if (!result.body_partner.empty() && end.status == Status::collision && end.partner >= 0) {
+          result.body_partner[body] = end.partner;
+          result.impact_speed[body] = end.impact_speed;
+        }
         ++body;
       }
     });
@@ -155,7 +172,7 @@ class Run final : public Integration {
 Capabilities reference_capabilities() {
   Capabilities own = {"reference",
                       {"kinetic", "kepler", "regularized", "gravity", "gr", "model", "escape",
-                       "encounter", "megno", "energy_error", "least_separation"}};
+                       "encounter", "megno", "energy_error", "least_separation", "mergers"}};
   for (const auto& [kind, maker] : force_makers<Quad>()) {
     own.components.push_back(kind);
   }
@@ -195,14 +212,20 @@ class ReferenceBackend final : public Backend {
   }
 
   std::unique_ptr<Integration> start(const Problem& problem, const Members& members) override {
-    check_rules({problem, &capabilities_, &members});
-    if (quadruple_ || problem.precision == Precision::double_double) {
-      return std::make_unique<Run<Quad>>(problem, members, threads_, noise_);
-    }
-    return std::make_unique<Run<long double>>(problem, members, threads_, noise_);
+    return mergers::start(problem, members,
+                          std::bind_front(&ReferenceBackend::start_segment, this));
   }
 
  private:
+  std::unique_ptr<mergers::Segment> start_segment(const Problem& problem, const Members& members,
+                                                  std::span<const Wide> delays) const {
+    check_rules({problem, &capabilities_, &members});
+    if (quadruple_ || problem.precision == Precision::double_double) {
+      return std::make_unique<Run<Quad>>(problem, members, delays, threads_, noise_);
+    }
+    return std::make_unique<Run<long double>>(problem, members, delays, threads_, noise_);
+  }
+
   int threads_;
   bool quadruple_;
   Noise noise_;

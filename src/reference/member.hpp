@@ -21,10 +21,12 @@ class Member {
     Real time = 0;
     Vec<Real> q;
     Vec<Real> v;
+    int partner = -1;  ///< Of a massless body that stopped alone.
+    double impact_speed = 0;
   };
 
-  Member(const Problem& problem, const Members& members, std::size_t index, Noise noise)
-      : setup_(std::make_shared<Setup<Real>>(problem, members, index)),
+  Member(const Problem& problem, const Members& members, std::size_t index, Noise noise, Wide delay)
+      : setup_(std::make_shared<Setup<Real>>(problem, members, index, delay)),
         noise_(noise),
         phase_(setup_->start),
         ends_(problem.bodies) {
@@ -130,6 +132,9 @@ class Member {
            shadow_.megno_integral);
     for (End& end : ends_) {
       record(end.status, end.time, end.q, end.v);
+      if (loses_bodies(setup_->problem)) {
+        record(end.partner, end.impact_speed);
+      }
     }
     if (is_first_version) {
       shadow_.guess_moment();
@@ -270,11 +275,15 @@ class Member {
     for (std::size_t i = ends_.size(); i-- > 0 && !others;) {
       others = i != body && phase_.live[i] && setup_->is_massless(i);
     }
+    if (setup_->is_massless(body) && !ended()) {
+      const Vec<Real>& other = state.v[cause.partner >= 0 ? cause.partner : body];
+      ends_[body] = {cause.status,  state.t,       state.q[body],
+                     state.v[body], cause.partner, norm(to_double(state.v[body] - other))};
+    }
     if (!others || !setup_->is_massless(body)) {
       end_member(cause, state);
       return;
     }
-    ends_[body] = {cause.status, state.t, state.q[body], state.v[body]};
     setup_->dynamics->retire(phase_, body);
     if (!shadow_.phase.q.empty()) {
       setup_->dynamics->retire(shadow_.phase, body);

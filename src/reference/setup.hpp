@@ -19,7 +19,7 @@ namespace kickdrift::reference {
 template <class Real>
 class Setup {
  public:
-  Setup(const Problem& shared, const Members& members, std::size_t member)
+  Setup(const Problem& shared, const Members& members, std::size_t member, Wide delay)
       : problem(shared),
         bodies(read_bodies(members, member)),
         dynamics(make_dynamics(members, member)),
@@ -30,7 +30,7 @@ class Setup {
       start.v.push_back(read_vector(members.velocity, i));
       radius.push_back(problem.stops.collision ? members.radius[i] : 0);
     }
-    start.t = widen<Real>(problem.t_start);
+    start.t = widen<Real>(problem.t_start) + widen<Real>(delay);
     start.live.assign(problem.bodies, true);
     direction = widen(problem.t_end) < widen(problem.t_start) ? -1 : 1;
     dt = problem.tolerance > 0 ? 0 : read(members.dt[member]);

@@ -49,6 +49,19 @@ void warn_of_missing_split(SweepPlan& plan, const Node& integrate) {
   }
 }
 
+void warn_of_idle_events(SweepPlan& plan, const Node& stop) {
+  const Stops& stops = plan.problem.stops;
+  const auto warn = [&](const char* key, bool is_idle, const char* needed) {
+    if (const Node* node = stop.find(key); node != nullptr && is_idle) {
+      plan.warnings.push_back(node->place.say("{} does nothing without {}", key, needed));
+    }
+  };
+  warn("on_collision", stops.merge && !stops.collision, "a radius in some [[body]]");
+  warn("on_escape", stops.remove && stops.escape == 0, "an escape distance");
+  warn("survivors", !loses_bodies(plan.problem),
+       "on_collision = \"merge\" or on_escape = \"remove\"");
+}
+
 }  // namespace
 
 void warn_of_idle_keys(Definition& definition, const Node& root) {
@@ -57,6 +70,7 @@ void warn_of_idle_keys(Definition& definition, const Node& root) {
     return;
   }
   warn_of_like_bodies(definition);
+  warn_of_idle_events(definition.plan, *root.find("stop"));
   warn_of_missing_split(definition.plan, *root.find("integrate"));
   const Node& system = *root.find("system");
   if (const Node* c = system.find("c"); c != nullptr && system.find("gr") == nullptr) {

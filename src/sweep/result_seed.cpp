@@ -27,11 +27,12 @@ class ResultSeed {
       node.place.fail("no member of {} fits the choice; 'kickdrift info' counts its statuses",
                       shown(name.text));
     }
+    find_gone_bodies();
   }
 
   void read_radii(const std::filesystem::path& result_folder) {
     if (reader_.layout().find("body_radius") != nullptr) {
-      radius_ = read("body_radius");
+      radius_ = read(follows_mergers() ? "final_radius" : "body_radius");
     }
     // Members that an earlier version finished have none stored.
     const auto is_blank = [](Wide radius) { return std::isnan(radius.hi); };
@@ -73,13 +74,22 @@ class ResultSeed {
       warn_of_other_times();
     }
     const std::vector<std::int32_t> primaries = reader_.primaries();
-    std::vector<DraftBody> bodies(names_.size());
-    for (std::size_t i = 0; i < bodies.size(); ++i) {
-      BodyRule& rule = bodies[i].rule;
-      bodies[i].name = names_[i];
+    std::vector<DraftBody> bodies;
+    std::vector<std::int32_t> place(names_.size(), no_primary);
+    for (std::size_t i = 0; i < names_.size(); ++i) {
+      if (is_gone_[i]) {
+        continue;
+      }
+      place[i] = static_cast<std::int32_t>(bodies.size());
+      DraftBody& body = bodies.emplace_back();
+      BodyRule& rule = body.rule;
+      body.name = names_[i];
       const bool known = i < primaries.size() && primaries[i] >= inner_primary &&
                          primaries[i] < static_cast<std::int32_t>(i);
-      bodies[i].reported_primary = known ? primaries[i] : 0;
+      const std::int32_t primary = known ? primaries[i] : 0;
+      body.reported_primary = bodies.size() == 1 && i > 0 ? no_primary
+                              : primary < 0               ? primary
+                                                          : place[primary];
       rule.place = node_.place;
       rule.slots[Field::m] = slot_for(mass_, i);
       rule.slots[Field::radius] = radius_.empty() ? absent : slot_for(radius_, i);
@@ -205,12 +215,37 @@ class ResultSeed {
 
   void read_states() {
     const std::string when = is_final_ ? "final_" : "initial_";
-    mass_ = read("mass");
+    mass_ = read(follows_mergers() ? "final_mass" : "mass");
     position_ = read(when + "position");
     velocity_ = read(when + "velocity");
     if (mass_.size() != rows_.size() * names_.size() || position_.size() != 3 * mass_.size() ||
         velocity_.size() != position_.size()) {
       node_.place.fail("the datasets of the result do not have the shapes that a run gives them");
+    }
+  }
+
+  bool follows_mergers() const {
+    return is_final_ && reader_.layout().find("final_mass") != nullptr;
+  }
+
+  /// Those that were absorbed or removed. All members of a run have the same bodies.
+  void find_gone_bodies() {
+    is_gone_.assign(names_.size(), false);
+    for (std::size_t m = 0; follows_mergers() && m < rows_.size(); ++m) {
+      const Block block = reader_.read(column("body_status", ValueType::int8), 0, rows_[m], 1);
+      std::vector<bool> is_gone(names_.size());
+      for (std::size_t i = 0; i < names_.size(); ++i) {
+        const auto status = static_cast<Status>(values_of<std::int8_t>(block)[i]);
+        is_gone[i] = mass_[m * names_.size() + i].hi != 0 &&
+                     (status == Status::collision || status == Status::escape);
+      }
+      if (m > 0 && is_gone != is_gone_) {
+        node_.place.fail(
+            "members {} and {} of the result have lost different bodies, and cannot share a run; "
+            "use 'members' to choose some whose body_status is alike",
+            member_numbers()[0], member_numbers()[m]);
+      }
+      is_gone_ = is_gone;
     }
   }
 
@@ -240,7 +275,10 @@ class ResultSeed {
 
   void warn_of_other_times() const {
     const bool per_body = reader_.layout().find("body_final_time") != nullptr;
-    const std::vector<Wide> times = read(per_body ? "body_final_time" : "final_time");
+    std::vector<Wide> times;
+    for (std::size_t i = 0; const Wide time : read(per_body ? "body_final_time" : "final_time")) {
+      times.insert(times.end(), per_body && is_gone_[i++ % names_.size()] ? 0 : 1, time);
+    }
     if (std::adjacent_find(times.begin(), times.end(), std::not_equal_to()) != times.end()) {
       file_.plan().warnings.push_back(
           node_.place.say("the chosen members or their test particles ended at different times, "
@@ -275,6 +313,7 @@ class ResultSeed {
   Words names_;
   bool is_final_ = false;
   std::vector<std::uint64_t> rows_;
+  std::vector<bool> is_gone_;
   std::vector<Wide> mass_;
   std::vector<Wide> radius_;  ///< Empty for none.
   std::vector<Wide> position_;

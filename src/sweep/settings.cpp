@@ -84,6 +84,16 @@ class ComponentSettings final : public components::Settings {
     return value;
   }
 
+  std::size_t count(std::string_view name, std::size_t fallback) override {
+    const Node* node = find(name);
+    return node != nullptr ? as_whole(*node, 1, input_limits::bodies) : fallback;
+  }
+
+  std::size_t choice(std::string_view name, const Words& words) override {
+    const Node* node = find(name);
+    return node != nullptr ? as_choice(*node, words) : 0;
+  }
+
   std::optional<Wide> light_speed() const override {
     return file_.units != nullptr ? std::optional(to_wide(file_.units->light_speed()))
                                   : std::nullopt;

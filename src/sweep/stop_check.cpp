@@ -127,7 +127,9 @@ class StopCheck : public MemberCheck {
       if (gap < one.radius + other.radius) {
         return within(
             fmt::format("the sum of their radii, {:.3g}", one.radius + other.radius),
-            "a collision ends it, so check that each radius is in the run's unit of length");
+            stops.merge
+                ? "they merge at once, so check that each radius is in the run's unit of length"
+                : "a collision ends it, so check that each radius is in the run's unit of length");
       }
       if (gap < stops.encounter) {
         return within(fmt::format("encounter = {:.6g}", stops.encounter), "lower stop.encounter");

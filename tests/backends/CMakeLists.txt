@@ -3,7 +3,7 @@ kickdrift_test(backends NO_CTEST
           stops_test.cpp chaos_test.cpp identity_test.cpp limits_test.cpp statistics_test.cpp
           last_step_test.cpp moments_test.cpp invariance_test.cpp extremes_test.cpp swarm_test.cpp
           components_test.cpp kernel_choice_test.cpp listed_forces_test.cpp
-          oblateness_test.cpp
+          oblateness_test.cpp mergers_test.cpp
   LIBRARIES kickdrift_backends kickdrift_reference kickdrift_sweep kickdrift_test_support
             OpenMP::OpenMP_CXX)
 gtest_discover_tests(test_backends TEST_PREFIX backends. TEST_FILTER -*cuda*:Emulated*
@@ -37,7 +37,8 @@ if(KICKDRIFT_HAS_CUDA)
     set_tests_properties(backends.cuda.${name} PROPERTIES ENVIRONMENT
       "RC_PARAMS=seed=1;KICKDRIFT_CACHE=${PROJECT_BINARY_DIR}/kernel-cache")
   endfunction()
-  foreach(suite Schemes Published Kepler Timing LastStep Stops Moments Extremes Chaos Limits Identity)
+  foreach(suite Schemes Published Kepler Timing LastStep Stops Moments Extremes Chaos Limits Identity
+                Mergers)
     add_device_test(${suite} */${suite}.*/cuda lockstep)
   endforeach()
   add_device_test(Oblateness */Oblateness.*/cuda lockstep)

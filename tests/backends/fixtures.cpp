@@ -102,12 +102,17 @@ std::vector<std::uint64_t> bits_of(const Outcomes& outcomes, std::size_t member)
                                  o.megno,
                                  o.lyapunov,
                                  o.least_separation,
+                                 o.energy_removed,
                                  static_cast<double>(o.suspect)};
   const std::size_t bodies = outcomes.body_status.size() / outcomes.members.size();
   for (std::size_t b = member * bodies; b < (member + 1) * bodies; ++b) {
     numbers.push_back(static_cast<double>(outcomes.body_status[b]));
     numbers.push_back(outcomes.body_final_time[b]);
     numbers.push_back(outcomes.body_suspect[b]);
+    if (!outcomes.final_mass.empty()) {
+      numbers.insert(numbers.end(), {1.0 * outcomes.body_partner[b], outcomes.impact_speed[b],
+                                     outcomes.final_mass[b], outcomes.final_radius[b]});
+    }
     for (std::size_t k = 3 * b; k < 3 * b + 3; ++k) {
       const Wide q = outcomes.final_state.position[k];
       const Wide v = outcomes.final_state.velocity[k];

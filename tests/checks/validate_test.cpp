@@ -39,6 +39,16 @@ TEST(Validate, DoesNotCallChaosAFailure) {
   })) << to_text(result);
 }
 
+TEST(Validate, DoesNotCallAMergerAFailure) {
+  const Sample merging = sample(R"(
+    body = [{m = 1}, {m = 1e-3, a = 1, radius = 0.06}, {m = 1e-3, a = 1.1, mean_anomaly = 10, radius = 0.06}]
+    integrate = {dt = 0.02, t_end = 10}
+    stop = {on_collision = "merge"})");
+  ASSERT_EQ(integrate(*honest(), merging.problem, merging.members).body_partner.at(2), 1);
+  const Validation result = validated(merging);
+  EXPECT_TRUE(result.passed()) << to_text(result);
+}
+
 TEST(Validate, PassesEverySplitPrecisionAndDirection) {
   for (const std::vector<std::string>& overrides : std::vector<std::vector<std::string>>{
            {"integrate.split=kepler", "integrate.scheme=wisdom-holman-modified-kick"},

@@ -3,7 +3,7 @@ if(NOT TARGET kickdrift_python)
   return()
 endif()
 
-foreach(suite run arrays plot manual)
+foreach(suite run arrays mergers plot manual)
   add_test(NAME python.${suite} COMMAND ${KICKDRIFT_PYTHON} -m pytest -q -p no:cacheprovider
     ${CMAKE_CURRENT_SOURCE_DIR}/test_${suite}.py)
   set_tests_properties(python.${suite} PROPERTIES TIMEOUT 600 ENVIRONMENT

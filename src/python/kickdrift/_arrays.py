@@ -1,6 +1,8 @@
 """Initial conditions that are already in memory."""
 
+import warnings
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -81,8 +83,8 @@ def _real(name: str, values: ArrayLike) -> NDArray[np.float64]:
 def integrate_rebound(simulation: Any, **settings: Any) -> xr.Dataset:
     """Integrates a copy of a REBOUND Simulation, or a list of them as members.
 
-    It takes the particles, G, t, softening and exit distances. The method and `t_end` are given
-    in `settings`, as for `integrate`.
+    It takes the particles, G, t, softening, exit distances and whether collisions merge. The method
+    and `t_end` are given in `settings`, as for `integrate`.
     """
     single = hasattr(simulation, "particles")
     members = [_read_simulation(one) for one in ([simulation] if single else simulation)]
@@ -100,7 +102,24 @@ def integrate_rebound(simulation: Any, **settings: Any) -> xr.Dataset:
         states = {key: values[0] for key, values in states.items()}
     if "units" in settings:
         del shared["G"]
+    # Such runs cannot go on after a merger, so they stop at it.
+    if settings.get("megno") or settings.get("force") or settings.get("math") == "fast":
+        shared["stop"].pop("on_collision", None)
     return integrate(**{**states, **shared, **settings})
+
+
+def _merges(simulation: Any) -> bool:
+    """REBOUND does not tell which of its own functions resolves collisions, so this tries it."""
+    if not simulation._collision_resolve or getattr(simulation, "_colrfp", None):
+        return False
+    pair = type(simulation)()
+    pair.collision, pair._collision_resolve = "direct", simulation._collision_resolve
+    pair.integrator, pair.gravity = "leapfrog", "none"
+    pair.add(m=1, r=1)
+    pair.add(m=1, r=1, x=1, vx=-1)
+    with suppress(Exception):  # The one that halts raises.
+        pair.steps(1)
+    return bool(pair.N == 1)
 
 
 def _read_simulation(original: Any) -> tuple[dict[str, Any], dict[str, NDArray[np.float64]]]:
@@ -113,7 +132,9 @@ def _read_simulation(original: Any) -> tuple[dict[str, Any], dict[str, NDArray[n
         )
     if original.boundary != "none" or original.gravity == "none":
         raise InputError("the simulation has a boundary or no gravity, which kickdrift lacks")
-    simulation = original.copy()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*function pointers")  # The copy is never integrated.
+        simulation = original.copy()
     simulation.synchronize()
     # REBOUND before version 5 lists variational particles after the real ones.
     particles = simulation.particles[: getattr(simulation, "N_real", simulation.N)]
@@ -124,14 +145,15 @@ def _read_simulation(original: Any) -> tuple[dict[str, Any], dict[str, NDArray[n
             "particles past N_active have mass, but in kickdrift every mass attracts all bodies. "
             "Set their masses to 0, or unset N_active"
         )
+    collides = simulation.collision != "none"
+    stop = {"escape": simulation.exit_max_distance, "encounter": simulation.exit_min_distance}
     shared = {
         "names": [getattr(p, "name", None) or f"body{i}" for i, p in enumerate(particles)],
         "G": simulation.G,
         "t_start": simulation.t,
         "softening": simulation.softening,
-        "stop": {"escape": simulation.exit_max_distance, "encounter": simulation.exit_min_distance},
+        "stop": stop | ({"on_collision": "merge"} if collides and _merges(original) else {}),
     }
-    collides = simulation.collision != "none"
     return shared, {
         "mass": np.array([p.m for p in particles]),
         "position": np.array([p.xyz for p in particles]),

@@ -14,13 +14,14 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from ._plot_cost import draw_cost
+from ._plot_fates import draw_fates
 from ._plot_member import draw_bodies, draw_orbits
 from ._plot_style import FINISHED, LEFT_OUT, plain
 from ._plot_suspects import describe_suspicion, flag_names, suspect_members
 from ._plot_sweep import draw_curve, draw_histogram, draw_map
 from ._result import is_counting_axis, open_flat, restore_axes
 
-Kind = Literal["map", "curve", "histogram", "orbits", "bodies", "cost"]
+Kind = Literal["map", "curve", "histogram", "fates", "orbits", "bodies", "cost"]
 
 CREATOR = "kickdrift plot"
 
@@ -110,6 +111,10 @@ def _draw_result(
         (draw_orbits if kind == "orbits" else draw_bodies)(figure, one)
     elif member is not None:
         raise ValueError(f"a {kind} shows all members; for one, the kinds are orbits and bodies")
+    elif kind == "fates" or ((kind, variable, body) == (None,) * 3 and "body_partner" in data):
+        if variable is not None or body is not None:
+            raise ValueError("the picture 'fates' takes no variable or body")
+        draw_fates(figure, data)
     else:
         _draw_sweep(figure, data, kind, variable, body)
     figure.suptitle(plain(title.strip()), fontsize="medium")

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <optional>
 
-#include "backends/system.hpp"
 #include "core/conservation.hpp"
+#include "core/system.hpp"
 
-namespace kickdrift::backends {
+namespace kickdrift {
 
 template <class Real>
 Real absolute(Real x) {
@@ -84,9 +84,8 @@ Invariants<Real> orbit_invariants(const System<Real>& system, const Point<Real>&
 
 template <class Real>
 bool is_energy_suspect(const Invariants<Real>& start, const Invariants<Real>& end) {
-  return kickdrift::is_energy_suspect(start.energy - start.bulk_energy,
-                                      end.energy - end.bulk_energy,
-                                      start.energy_scale - start.bulk_energy);
+  return is_energy_suspect(start.energy - start.bulk_energy, end.energy - end.bulk_energy,
+                           start.energy_scale - start.bulk_energy);
 }
 
 /// Sets the outcome's two errors.
@@ -102,4 +101,4 @@ void compare_invariants(const Invariants<Real>& start, const Invariants<Real>& e
       norm(end.spin - start.spin), error_reference(norm(start.spin), start.spin_scale, precision));
 }
 
-}  // namespace kickdrift::backends
+}  // namespace kickdrift
