@@ -26,6 +26,9 @@ bool is_for_the_host(const Routine& routine) {
   return !routine.is_repeated && routine.program.massive <= 16 && !is_large(routine.program);
 }
 
+/// GCC cannot call a function that is always inlined through a pointer.
+constexpr auto is_member_due = [](const MemberRecord& member) { return is_due(member); };
+
 template <class Test>
 std::vector<int> those(std::span<const int> listed, const Stretch& stretch, Test test) {
   std::vector<int> chosen;
@@ -70,7 +73,7 @@ struct CudaLauncher::Resident {
     if (!std::exchange(is_sent, true)) {
       device->send_force_numbers(stretch, program.force_numbers);
     }
-    device->add_due(those(everyone, stretch, kernels::is_due));
+    device->add_due(those(everyone, stretch, is_member_due));
   }
 
   /// Fetches members that have left the list, and puts back those that met no stop after all.
@@ -88,7 +91,7 @@ struct CudaLauncher::Resident {
     const auto going =
         those(doubtful, stretch, [](const MemberRecord& m) { return m.status == Status::pending; });
     device->send(stretch, Fields::state, going);
-    device->add_due(those(going, stretch, kernels::is_due));
+    device->add_due(those(going, stretch, is_member_due));
   }
 };
 
@@ -181,7 +184,7 @@ bool CudaLauncher::advance(const Routine& routine, Records& records, const Inter
     records.device_copy.memory.reset();
     return host_.advance(routine, records, interrupt);
   }
-  const auto due = std::ranges::count_if(records.members, kernels::is_due);
+  const auto due = std::ranges::count_if(records.members, is_member_due);
   if (due == 0) {
     return true;
   }
@@ -214,7 +217,7 @@ bool CudaLauncher::run(const Routine& routine, Records& records, const Choose& c
   const auto memory = take_memory({routine.program, most});
   for (std::size_t first = 0; first < count; first += most) {
     Resident part = {memory, first, std::min(most, count - first)};
-    if (std::ranges::any_of(part.stretch_of(records).members, kernels::is_due) &&
+    if (std::ranges::any_of(part.stretch_of(records).members, is_member_due) &&
         !run_stretch(routine, records, part, choose, interrupt)) {
       return false;
     }
