@@ -43,7 +43,7 @@ bool Chunker::advance(const Routine& routine, Records& records, const Interrupt&
 }
 
 void Chunker::cut(const kernels::Program& program, const Records& records, int largest) {
-  Slice& slice = slice_.emplace();
+  Slice& slice = slice_.emplace(Slice{});
   std::vector<std::vector<int>> living(records.members.size());
   std::size_t most = 1;
   for (std::size_t m = 0; m < living.size(); ++m) {

@@ -138,11 +138,16 @@ std::vector<Group> checked_groups(const Problem& problem, const Members& members
 }
 
 std::unique_ptr<Integration> KernelBackend::start(const Problem& problem, const Members& members) {
-  return mergers::start(problem, members,
-                        [this](const Problem& p, const Members& m, std::span<const Wide> delays) {
-                          return std::make_unique<KernelIntegration>(
-                              p, m, checked_groups(p, m, capabilities()), launcher(), delays);
-                        });
+  // The rules are for input. A state that a member has reached is not held to them.
+  if (loses_bodies(problem)) {
+    check(problem, members);
+  }
+  return mergers::start(
+      problem, members, [this](const Problem& p, const Members& m, std::span<const Wide> delays) {
+        return std::make_unique<KernelIntegration>(
+            p, m, loses_bodies(p) ? group_members(p, m) : checked_groups(p, m, capabilities()),
+            launcher(), delays);
+      });
 }
 
 }  // namespace kickdrift::backends

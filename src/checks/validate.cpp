@@ -259,6 +259,10 @@ class Evidence {
     // Rounded coefficients and constants make the clock run fast or slow, which is not random.
     const double elapsed = std::abs(runs.exact.times[k][member] - sample_.problem.t_start.hi);
     double shared = step_noise(sample_.problem) * (1 + elapsed * gauge.rate() / 16);
+    // The reference's clock counts from zero, so a late start leaves it fewer digits.
+    const double clock_unit =
+        sample_.problem.precision == Precision::double_double ? 0x1p-113 : 0x1p-64;
+    shared += clock_unit * std::abs(sample_.problem.t_start.hi) * gauge.rate();
     for (std::size_t body = 0; body < response.size(); ++body) {
       for (const Trace& noisy : runs.noisy) {
         const double distance =

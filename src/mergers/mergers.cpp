@@ -7,7 +7,7 @@
 #include <numeric>
 #include <optional>
 
-#include "components/rules.hpp"
+#include "components/component.hpp"
 #include "kickdrift/error.hpp"
 #include "mergers/history.hpp"
 
@@ -290,7 +290,6 @@ std::unique_ptr<Integration> start(const Problem& problem, const Members& member
   if (!loses_bodies(problem)) {
     return start_segment(problem, members, {});
   }
-  check_rules({problem, nullptr, &members});
   std::vector<History> histories;
   histories.reserve(members.count);
   for (std::size_t m = 0; m < members.count; ++m) {

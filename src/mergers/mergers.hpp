@@ -22,7 +22,7 @@ class Segment : public Integration {
 using StartSegment = std::function<std::unique_ptr<Segment>(const Problem&, const Members&,
                                                             std::span<const Wide> delays)>;
 
-/// Just one segment, unless the problem merges or removes bodies.
+/// Just one segment, unless the problem merges or removes bodies. The caller checks the input.
 std::unique_ptr<Integration> start(const Problem& problem, const Members& members,
                                    const StartSegment& start_segment);
 

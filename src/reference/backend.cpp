@@ -212,6 +212,7 @@ class ReferenceBackend final : public Backend {
   }
 
   std::unique_ptr<Integration> start(const Problem& problem, const Members& members) override {
+    check_rules({problem, &capabilities_, &members});
     return mergers::start(problem, members,
                           std::bind_front(&ReferenceBackend::start_segment, this));
   }
@@ -219,7 +220,6 @@ class ReferenceBackend final : public Backend {
  private:
   std::unique_ptr<mergers::Segment> start_segment(const Problem& problem, const Members& members,
                                                   std::span<const Wide> delays) const {
-    check_rules({problem, &capabilities_, &members});
     if (quadruple_ || problem.precision == Precision::double_double) {
       return std::make_unique<Run<Quad>>(problem, members, delays, threads_, noise_);
     }

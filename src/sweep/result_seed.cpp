@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <utility>
 
 #include "input/limits.hpp"
 #include "output/result_reader.hpp"
@@ -27,7 +29,7 @@ class ResultSeed {
       node.place.fail("no member of {} fits the choice; 'kickdrift info' counts its statuses",
                       shown(name.text));
     }
-    find_gone_bodies();
+    choose_bodies();
   }
 
   void read_radii(const std::filesystem::path& result_folder) {
@@ -76,10 +78,8 @@ class ResultSeed {
     const std::vector<std::int32_t> primaries = reader_.primaries();
     std::vector<DraftBody> bodies;
     std::vector<std::int32_t> place(names_.size(), no_primary);
-    for (std::size_t i = 0; i < names_.size(); ++i) {
-      if (is_gone_[i]) {
-        continue;
-      }
+    place[0] = 0;  // What orbited the first body orbits the one in its place.
+    for (const std::size_t i : kept_) {
       place[i] = static_cast<std::int32_t>(bodies.size());
       DraftBody& body = bodies.emplace_back();
       BodyRule& rule = body.rule;
@@ -228,24 +228,53 @@ class ResultSeed {
     return is_final_ && reader_.layout().find("final_mass") != nullptr;
   }
 
-  /// Those that were absorbed or removed. All members of a run have the same bodies.
-  void find_gone_bodies() {
-    is_gone_.assign(names_.size(), false);
-    for (std::size_t m = 0; follows_mergers() && m < rows_.size(); ++m) {
-      const Block block = reader_.read(column("body_status", ValueType::int8), 0, rows_[m], 1);
-      std::vector<bool> is_gone(names_.size());
-      for (std::size_t i = 0; i < names_.size(); ++i) {
-        const auto status = static_cast<Status>(values_of<std::int8_t>(block)[i]);
-        is_gone[i] = mass_[m * names_.size() + i].hi != 0 &&
-                     (status == Status::collision || status == Status::escape);
+  /// The bodies that the `m`th chosen member still has, with the centre of its last steps first.
+  std::vector<std::size_t> bodies_left(std::size_t m, bool& has_lost_centre) const {
+    const Block statuses = reader_.read(column("body_status", ValueType::int8), 0, rows_[m], 1);
+    const Block partners = reader_.read(column("body_partner", ValueType::int32), 0, rows_[m], 1);
+    const auto mass = [&](std::size_t i) { return mass_[m * names_.size() + i].hi; };
+    std::vector<std::size_t> left;
+    for (std::size_t i = 0; i < names_.size(); ++i) {
+      const auto status = static_cast<Status>(values_of<std::int8_t>(statuses)[i]);
+      if (mass(i) == 0 || (status != Status::collision && status != Status::escape)) {
+        left.push_back(i);
       }
-      if (m > 0 && is_gone != is_gone_) {
+    }
+    std::size_t first = 0;
+    for (std::size_t turn = 0; turn < names_.size() && mass(first) != 0; ++turn) {
+      const auto partner = static_cast<std::size_t>(values_of<std::int32_t>(partners)[first]);
+      first = partner < names_.size() ? partner : first;
+    }
+    if (left.empty()) {
+      node_.place.fail("member {} of the result has no body left", member_numbers()[m]);
+    }
+    auto centre = std::ranges::find(left, first);
+    has_lost_centre = centre == left.end();
+    centre = has_lost_centre ? std::ranges::max_element(left, {}, mass) : centre;
+    std::rotate(left.begin(), centre, centre + 1);
+    return left;
+  }
+
+  /// All members of a run have the same bodies.
+  void choose_bodies() {
+    kept_.resize(names_.size());
+    std::iota(kept_.begin(), kept_.end(), 0);
+    bool has_lost_centre = false;
+    for (std::size_t m = 0; follows_mergers() && m < rows_.size(); ++m) {
+      const std::vector<std::size_t> left = bodies_left(m, has_lost_centre);
+      if (m > 0 && left != kept_) {
         node_.place.fail(
             "members {} and {} of the result have lost different bodies, and cannot share a run; "
             "use 'members' to choose some whose body_status is alike",
             member_numbers()[0], member_numbers()[m]);
       }
-      is_gone_ = is_gone;
+      kept_ = left;
+    }
+    if (has_lost_centre && file_.problem().light_speed.hi != 0) {
+      file_.plan().warnings.push_back(node_.place.say(
+          "gr ended when the first body was removed, but here it acts about {}; set gr = false "
+          "to go on as before",
+          shown(names_[kept_[0]])));
     }
   }
 
@@ -275,9 +304,13 @@ class ResultSeed {
 
   void warn_of_other_times() const {
     const bool per_body = reader_.layout().find("body_final_time") != nullptr;
-    std::vector<Wide> times;
-    for (std::size_t i = 0; const Wide time : read(per_body ? "body_final_time" : "final_time")) {
-      times.insert(times.end(), per_body && is_gone_[i++ % names_.size()] ? 0 : 1, time);
+    std::vector<Wide> times = read(per_body ? "body_final_time" : "final_time");
+    if (per_body && kept_.size() < names_.size()) {
+      const std::vector<Wide> all = std::exchange(times, {});
+      for (std::size_t first = 0; first < all.size(); first += names_.size()) {
+        std::ranges::transform(kept_, std::back_inserter(times),
+                               [&](std::size_t i) { return all[first + i]; });
+      }
     }
     if (std::adjacent_find(times.begin(), times.end(), std::not_equal_to()) != times.end()) {
       file_.plan().warnings.push_back(
@@ -313,7 +346,7 @@ class ResultSeed {
   Words names_;
   bool is_final_ = false;
   std::vector<std::uint64_t> rows_;
-  std::vector<bool> is_gone_;
+  std::vector<std::size_t> kept_;  ///< The bodies to take, in their new order.
   std::vector<Wide> mass_;
   std::vector<Wide> radius_;  ///< Empty for none.
   std::vector<Wide> position_;

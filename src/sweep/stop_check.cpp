@@ -33,6 +33,7 @@ class StopCheck : public MemberCheck {
     const std::size_t stride = 1 + problem().bodies * sources_.size() / most_pairs;
     for (std::size_t body = 0; body < problem().bodies; ++body) {
       std::string cause = may_escape ? escape_of(system, body) : "";
+      const bool goes_on = cause.empty() ? problem().stops.merge : problem().stops.remove;
       if (cause.empty() && paired && body % stride == 0) {
         cause = encounter_of(system, body);
       }
@@ -45,6 +46,7 @@ class StopCheck : public MemberCheck {
       }
       if (stopped_members_++ == 0) {
         first_cause_ = cause + locate_member(definition(), member);
+        first_goes_on_ = goes_on;
         first_place_ = definition().place_of(body);
       }
       return;
@@ -55,11 +57,13 @@ class StopCheck : public MemberCheck {
     const double share =
         static_cast<double>(stopped_members_) / static_cast<double>(members_examined);
     if (share >= notable_share) {
-      warn(first_place_.say("{} at the start: {}",
-                            share == 1
-                                ? "every member stops"
-                                : fmt::format("about {:.0f}% of the members stop", 100 * share),
-                            first_cause_));
+      const char* ending = share == 1 ? "s" : "";
+      warn(first_place_.say(
+          "{} {} at the start: {}",
+          share == 1 ? "every member" : fmt::format("about {:.0f}% of the members", 100 * share),
+          first_goes_on_ ? fmt::format("stop{0} or lose{0} a body", ending)
+                         : fmt::format("stop{}", ending),
+          first_cause_));
     }
     warn(particles_.warning(members_examined));
   }
@@ -150,6 +154,7 @@ class StopCheck : public MemberCheck {
   Tally particles_;
   std::vector<Party> sources_;
   std::size_t stopped_members_ = 0;
+  bool first_goes_on_ = false;
   std::string first_cause_;
   Place first_place_;
 };

@@ -200,6 +200,14 @@ TEST_P(Mergers, KeepMassMomentumAndEnergy) {
   }
 }
 
+TEST_P(Mergers, AMemberMayOutgrowTheRangeThatInputIsHeldTo) {
+  const Outcomes end = run(in_free_flight(
+      "{m = 3, radius = 0.5}, {m = 1, x = 2.25, vx = -1, radius = 0.5}, {m = 1, y = 9e5, vy = 1e6}",
+      "dt = 0.3, precision = 'single'"));
+  EXPECT_EQ(end.members[0].status, Status::finished);
+  EXPECT_EQ(end.body_partner[1], 0);
+}
+
 TEST_P(Mergers, RefuseWhatCannotGoOn) {
   Case c = crowded_planets(crowded_steppers[0]);
   EXPECT_THROW(backend_->start(c.problem, c.members)->restore(std::vector<double>(6)), InputError);

@@ -49,6 +49,14 @@ TEST(Validate, DoesNotCallAMergerAFailure) {
   EXPECT_TRUE(result.passed()) << to_text(result);
 }
 
+TEST(Validate, PassesARunThatStartsAtAJulianDate) {
+  const Validation result = validated(sample(R"(
+    body = [{m = 1}, {m = 1e-3, a = 1}]
+    integrate = {split = "kepler", dt = 0.001, t_start = 2460000.5, t_end = 2460002})"),
+                                      {});
+  EXPECT_TRUE(result.passed()) << to_text(result);
+}
+
 TEST(Validate, PassesEverySplitPrecisionAndDirection) {
   for (const std::vector<std::string>& overrides : std::vector<std::vector<std::string>>{
            {"integrate.split=kepler", "integrate.scheme=wisdom-holman-modified-kick"},

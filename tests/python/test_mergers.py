@@ -124,6 +124,24 @@ def test_a_merger_shows_in_elements_and_in_a_run_that_goes_on_from_it(tmp_path):
     np.testing.assert_allclose(later.final_position[0], arrays(moved(rest, 12))[2], atol=1e-9)
 
 
+def test_a_run_goes_on_about_the_body_that_absorbed_the_first(tmp_path):
+    bodies = [{"m": 1, "radius": 0.1}, {"m": 1e-3, "a": 5}, {"m": 2, "radius": 0.1, "x": 0.5}]
+    bodies += [{"m": 1e-3, "a": 9}]
+    method = {"split": "regularized", "tolerance": 1e-13}
+
+    def until(t_end, **more):
+        return {"integrate": {"t_end": t_end, **method}, "output": {"elements": True}, **more}
+
+    merging = {"system": {"gr": True, "c": 100}, "body": bodies, "stop": {"on_collision": "merge"}}
+    kickdrift.run(until(1, **merging), tmp_path / "first.h5")
+    source = {"from": {"file": str(tmp_path / "first.h5"), "state": "final"}}
+    later, whole = kickdrift.run(until(99, ensemble=source)), kickdrift.run(until(100, **merging))
+    # Some hundred steps of 1e-13; relativity about the wrong body would give 1e-2.
+    expected = whole.final_position.squeeze().values[[2, 1, 3]]
+    np.testing.assert_allclose(later.final_position.squeeze(), expected, atol=1e-9)
+    assert np.isfinite(later.final_a.squeeze()[1])
+
+
 def test_the_picture_counts_each_fate():
     simulations = [system(*CASES[case][:1], OUTER) for case in ("fall", "ejection", "ejection")]
     for simulation in simulations:

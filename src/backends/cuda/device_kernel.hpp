@@ -1,7 +1,5 @@
 #pragma once
 
-#include <compare>
-
 #include "kernels/cuda/launch.hpp"
 
 namespace kickdrift::backends {
@@ -12,8 +10,6 @@ struct DeviceKernel {
   bool thread_per_body = false;
   bool is_compiled = false;
   bool shares_bodies = false;  ///< Several threads work on each body of a large system.
-
-  auto operator<=>(const DeviceKernel&) const = default;
 
   /// Queues it. `work` is for a large system.
   void launch(kernels::Launch& launch, void* work, int multiprocessors) const;

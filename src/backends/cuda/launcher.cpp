@@ -168,7 +168,8 @@ DeviceKernel CudaLauncher::checked_kernel(const Routine& routine, const Records&
   DeviceKernel kernel = kernels_.find(routine);
   kernel.shares_bodies =
       is_large(routine.program) && should_share_bodies(routine.program, members, multiprocessors_);
-  const std::tuple key = {kernel, routine.program.arithmetic, routine.is_repeated};
+  const std::tuple key = {kernel.function, kernel.shares_bodies, routine.program.arithmetic,
+                          routine.is_repeated};
   const std::lock_guard lock(checked_mutex_);
   if (!checked_.contains(key)) {
     check_against_host(routine, records, host_, [&](const Routine& brief, Records& sample) {

@@ -58,7 +58,7 @@ class CudaLauncher final : public Launcher {
 
   /// A check may look into a stop, and so need another kernel.
   std::recursive_mutex checked_mutex_;
-  std::set<std::tuple<DeviceKernel, kernels::Arithmetic, bool>> checked_;
+  std::set<std::tuple<const void*, bool, kernels::Arithmetic, bool>> checked_;
 
   /// Kept for later use, since allocating or freeing may wait for every other thread's kernels.
   std::mutex idle_mutex_;
