@@ -13,25 +13,27 @@
 namespace kickdrift {
 namespace {
 
-KernelChoice kernel_choice(const std::string& name) {
-  const std::vector<std::string> names = {"auto", "compiled", "generic"};
+/// The place of `name` among `names`. The hint for a wrong one goes by `meant`.
+std::size_t place_among(const char* what, const std::vector<std::string>& names,
+                        const std::string& name, const std::string& meant) {
   const auto found = std::find(names.begin(), names.end(), name);
   if (found == names.end()) {
-    throw InputError(fmt::format("there is no kernel '{}'{} Choose from {}", name,
-                                 did_you_mean(name, names), fmt::join(names, ", ")));
+    throw InputError(fmt::format("there is no {} '{}'{} Choose from {}", what, name,
+                                 did_you_mean(meant, names), fmt::join(names, ", ")));
   }
-  return static_cast<KernelChoice>(found - names.begin());
+  return found - names.begin();
+}
+
+KernelChoice kernel_choice(const std::string& name) {
+  return static_cast<KernelChoice>(
+      place_among("kernel", {"auto", "compiled", "generic"}, name, name));
 }
 
 /// The name, with "auto" settled by any option that only one back end has.
 std::string settled_name(const BackendRequest& request) {
-  const std::vector<std::string> names = {"auto", "cuda", "cpu", "reference"};
   std::string name = request.name;
-  if (std::find(names.begin(), names.end(), name) == names.end()) {
-    throw InputError(fmt::format("there is no back end '{}'{} Choose from {}", name,
-                                 did_you_mean(name == "gpu" ? "cuda" : name, names),
-                                 fmt::join(names, ", ")));
-  }
+  place_among("back end", {"auto", "cuda", "cpu", "reference"}, name,
+              name == "gpu" ? "cuda" : name);
   constexpr int most_threads = 4096;
   if (request.threads < 0 || request.threads > most_threads) {
     throw InputError(fmt::format("--threads is {}; it must be from 1 to {}, or 0 for every core",
@@ -92,7 +94,7 @@ constexpr std::uint64_t bodies_per_core = 256;
 /// A GPU's thread is slower than a core, so it gains only where the cores' lanes are all taken.
 /// The bodies of a large system fill a GPU with their pairs.
 bool is_too_small_for_a_gpu(const SweepPlan& plan, int threads) {
-  const std::uint64_t cores = threads > 0 ? threads : threads_of({});
+  const std::uint64_t cores = threads_of(threads);
   const std::uint64_t lanes = std::min<std::uint64_t>(bodies_per_core * cores, 2048);
   return plan.problem.bodies <= bodies_per_core && plan.members < lanes / plan.problem.bodies;
 }
@@ -104,7 +106,7 @@ BackendChoice choose_gpus(const Sweep& sweep, const Numbers& checked, const Back
     devices = {devices[seat->index % devices.size()]};
   }
   if (const int count = static_cast<int>(devices.size()); count > 1) {
-    threads = std::max(1, (threads > 0 ? threads : threads_of({})) / count);
+    threads = std::max(1, threads_of(threads) / count);
   }
   BackendChoice choice;
   for (const int device : devices) {
@@ -144,8 +146,8 @@ BackendChoice choose_at(const Sweep& sweep, const Numbers& checked, const Backen
 
 }  // namespace
 
-int threads_of(const BackendRequest& request) {
-  return request.threads > 0 ? request.threads : within_quota(allowed_cores());
+int threads_of(int requested) {
+  return requested > 0 ? requested : within_quota(allowed_cores());
 }
 
 int threads_at(const Seat& seat, double quota) {
@@ -184,7 +186,7 @@ Demand demand_of(const Backend& backend, const Problem& problem, const RunOption
   const std::uint64_t most = options.batch_size > 0 ? options.batch_size : natural;
   // A GPU takes as long over a part-filled batch as over a full one. A core needs enough
   // members for a few vectors, unless one member's bodies fill them.
-  const std::uint64_t cores = threads_of(options.backend);
+  const std::uint64_t cores = threads_of(options.backend.threads);
   const std::uint64_t least =
       backend.name() == "cuda" ? natural / 2 : cores * bodies_per_core / problem.bodies;
   return {most, std::clamp<std::uint64_t>(least, 1, most), false};

@@ -39,6 +39,6 @@ void visit_fields(Archive& archive, Hardware& hardware) {
 Hardware hardware_of(const BackendChoice& choice);
 
 /// Those that were asked for, or else one for each core that the process may use.
-int threads_of(const BackendRequest& request);
+int threads_of(int requested);
 
 }  // namespace kickdrift

@@ -52,7 +52,7 @@ class Worker {
         shared_status_(shared_status) {
     // Beside a GPU the cores are free.
     if (backend.name() == "cuda") {
-      generating_threads_ = threads_of(options.backend);
+      generating_threads_ = threads_of(options.backend.threads);
     }
     // One thread was asked for, so helpers must not take another core.
     if (options.backend.threads != 1 && layout_.bodies < large_member_bodies) {

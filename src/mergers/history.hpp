@@ -28,9 +28,6 @@ class History {
  public:
   History(const Problem& problem, const Members& members, std::size_t member);
 
-  /// Whether a segment that ended so leads to a merger or a removal.
-  bool is_event(const Problem& problem, const Outcome& end) const;
-
   /// Takes in the end of its segment, which is member `row` of `ends`, and any event there.
   void close_segment(const Problem& problem, const Outcomes& ends, std::size_t row);
   Status status() const { return outcome_.status; }
@@ -54,6 +51,8 @@ class History {
   std::span<const double> restore(std::span<const double> record);
 
  private:
+  /// Whether a segment that ended so leads to a merger or a removal.
+  bool is_event(const Problem& problem, const Outcome& end) const;
   template <class Real>
   auto invariants(const Problem& problem) const;
   template <class Real>

@@ -26,6 +26,17 @@ struct Cohort {
   std::vector<Place> places;
   std::unique_ptr<Segment> segment;
   Progress of_those_left;  ///< The segment still counts them.
+
+  /// Those of the members that have not left.
+  std::vector<std::size_t> rows() const {
+    std::vector<std::size_t> kept;
+    for (std::size_t row = 0; row < places.size(); ++row) {
+      if (places[row] != Place::left) {
+        kept.push_back(row);
+      }
+    }
+    return kept;
+  }
 };
 
 /// The number of bodies, and whether relativity still has its source.
@@ -52,9 +63,7 @@ class MergingIntegration final : public Integration {
         return false;
       }
       pass_on_stopped(cohort, time);
-      const bool is_empty =
-          std::ranges::count(cohort.places, Cohort::Place::left) == std::ssize(cohort.places);
-      entry = is_empty ? cohorts_.erase(entry) : std::next(entry);
+      entry = cohort.rows().empty() ? cohorts_.erase(entry) : std::next(entry);
     }
     return true;
   }
@@ -177,10 +186,8 @@ class MergingIntegration final : public Integration {
   static void collect_records(const Cohort& cohort, std::vector<std::vector<double>>& own) {
     const std::vector<double> records = cohort.segment->save();
     const std::size_t length = records.size() / cohort.members.size();
-    for (std::size_t row = 0; row < cohort.members.size(); ++row) {
-      if (cohort.places[row] != Cohort::Place::left) {
-        own[cohort.members[row]].assign(&records[row * length], &records[row * length] + length);
-      }
+    for (const std::size_t row : cohort.rows()) {
+      own[cohort.members[row]].assign(&records[row * length], &records[row * length] + length);
     }
   }
 
@@ -197,10 +204,8 @@ class MergingIntegration final : public Integration {
       Cohort& cohort = cohorts_[size];
       if (cohort.segment) {
         collect_records(cohort, own);
-        for (std::size_t row = 0; row < cohort.members.size(); ++row) {
-          if (cohort.places[row] != Cohort::Place::left) {
-            joined.push_back(cohort.members[row]);
-          }
+        for (const std::size_t row : cohort.rows()) {
+          joined.push_back(cohort.members[row]);
         }
         cohort.segment.reset();
       }
@@ -253,10 +258,7 @@ class MergingIntegration final : public Integration {
     std::vector<History> copies;
     for (const auto& [size, cohort] : cohorts_) {
       const Outcomes ends = cohort.segment->finish_at(time);
-      for (std::size_t row = 0; row < cohort.members.size(); ++row) {
-        if (cohort.places[row] == Cohort::Place::left) {
-          continue;
-        }
+      for (const std::size_t row : cohort.rows()) {
         History& history = closed[cohort.members[row]];
         history.close_segment(problem_, ends, row);
         if (!history.has_ended()) {

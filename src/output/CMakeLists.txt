@@ -14,7 +14,6 @@ kickdrift_library(result_file
 target_include_directories(kickdrift_result_file SYSTEM PRIVATE ${HDF5_C_INCLUDE_DIRS})
 target_compile_definitions(kickdrift_result_file PRIVATE KICKDRIFT_VERSION="${PROJECT_VERSION}")
 
-
 kickdrift_library(output SOURCES blocks.cpp PUBLIC kickdrift_result_file kickdrift_sweep)
 
 # Copying and system calls gain nothing from more, which takes half as long again to build.

@@ -25,7 +25,6 @@ class Generator {
   Generator(const Definition& definition, Batch& batch, const FaultListener& listener)
       : definition_(definition),
         problem_(definition.plan.problem),
-        batch_(batch),
         out_(batch.members),
         listener_(listener),
         values_(definition),
@@ -328,7 +327,6 @@ class Generator {
 
   const Definition& definition_;
   const Problem& problem_;
-  Batch& batch_;
   std::vector<double> varying_;
   Members& out_;
   const FaultListener& listener_;

@@ -190,7 +190,7 @@ const SweepPlan& Sweep::plan() const {
 }
 
 Batch Sweep::generate(std::span<const std::uint64_t> numbers) const {
-  return generate_members(*definition_, numbers, {});
+  return generate(numbers, 1);
 }
 
 Batch Sweep::generate(std::span<const std::uint64_t> numbers, int threads) const {
