@@ -90,7 +90,7 @@ struct Extent {
   L hill_axis;
 };
 
-/// What is read only after a step in which a body came near another, or near its escape distance.
+/// What only the stops read.
 template <class V, class L = LeadOf<V>>
 struct alignas(16) alignas(L) EventState {
   Phase<V> previous;
@@ -137,8 +137,6 @@ struct Body {
 #else
   EventState<V> event[1];
 #endif
-  L is_near;  ///< 1 if a pair of its own may matter, by this sample.
-  L was_near;
   L candidate;  ///< 1 if it may have met a stop in the last step.
   L index;
   L alive;  ///< 1, or 0 for a massless body that has stopped.

@@ -7,13 +7,6 @@
 
 namespace kickdrift::kernels {
 
-/// Whether the span exceeds sqrt(r^3 / mu), in which a circular orbit turns by a radian.
-template <class L>
-KD_FN auto is_long_span(const L& span, const L& mu, const L& r2) {
-  const L pull = mu * (span * span);
-  return r2 * r2 * r2 < pull * pull;
-}
-
 /// Relative motion between two samples, `span` apart in time.
 template <class L>
 struct Passage {
@@ -29,7 +22,11 @@ struct Passage {
   KD_FN auto turns_outward() const { return first_rate() <= L(0.0) && L(0.0) < last_rate(); }
   KD_FN auto turns_inward() const { return L(0.0) <= first_rate() && last_rate() < L(0.0); }
 
-  KD_FN auto is_long(const L& r2) const { return is_long_span(span, mu, r2); }
+  /// Whether the span exceeds sqrt(r^3 / mu), in which a circular orbit turns by a radian.
+  KD_FN auto is_long(const L& r2) const {
+    const L pull = mu * (span * span);
+    return r2 * r2 * r2 < pull * pull;
+  }
 };
 
 /// The least or the greatest distance of a passage.

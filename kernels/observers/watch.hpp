@@ -29,12 +29,11 @@ KD_FN void keep_sample(Team& team) {
 }
 
 /// Before the first step of a call.
-template <class Flow, class Team, class T = typename Team::Number>
+template <class Flow, class Team>
 KD_FN void begin_watch(Team& team, const Program& program) {
   if (follows_paths<Team>(program)) {
     take_sample<Flow>(team, program.before);
     keep_sample(team);
-    team.each([](Body<T>& b) { b.is_near = LeadOf<T>(1.0); });
     // A partial step goes on past its candidates, whose separations may yet be taken back.
     if (program.watch.pairs && program.whole) {
       share_least_separation(team);
@@ -98,16 +97,11 @@ KD_FN MaskOf<T> watch(Team& team, const Program& program, const MaskOf<T>& moved
     team.each([](Body<T>& b) { b.event->previous_least2 = b.least2; });
     take_sample<Flow>(team, program.after);
     keep_sample(team);
-    // Steps of unknown length cannot be judged from the sample before.
-    bool is_near = program.watch.pairs;
-    if constexpr (Flow::is_gravity) {
-      is_near = is_near && (program.clocked || find_near_bodies(team));
-    }
     if (program.watch.escape) {
       trigger = watch_escapes<Flow>(team, moved) || trigger;
     }
     if constexpr (Flow::is_gravity) {
-      if (is_near) {
+      if (program.watch.pairs) {
         trigger = watch_pairs(team, program, moved) || trigger;
       }
     }

@@ -75,5 +75,17 @@ TEST(Examples, ThePythagoreanProblemLeavesItsBinary) {
   EXPECT_NEAR(to_elements(binary, 9).e, 0.988699, 1e-3);
 }
 
+TEST(Examples, NeighbouringPlanetsComeAsNearAsInTheReference) {
+  const Sweep sweep = example("five-planets");
+  Problem problem = sweep.plan().problem;
+  problem.max_steps = 2000;
+  const Members one = sweep.generate(std::vector<std::uint64_t>{837}).members;
+  const double expected =
+      integrate(*make_reference_backend(), problem, one).members[0].least_separation;
+  // The cubic between samples is good to some 4e-4 here. A floor from one sample's speed gave 5e-3.
+  EXPECT_NEAR(integrate(*make_cpu_backend(), problem, one).members[0].least_separation, expected,
+              1e-3 * expected);
+}
+
 }  // namespace
 }  // namespace kickdrift::sweeps
