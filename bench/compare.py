@@ -18,7 +18,7 @@ from contests import Contest, all_contests
 from matplotlib.figure import Figure
 from product import ROOT, Product, has_real_gpu
 
-PEERS = ("leapfrog", "whfast", "whfast512", "ias15", "heyoka")
+PEERS = ("leapfrog", "whfast", "whfast512", "ias15", "trace", "heyoka")
 
 
 @dataclass

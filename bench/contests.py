@@ -5,6 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
+import encounters
 import numpy as np
 import peers
 import run_files
@@ -115,6 +116,16 @@ def scattering(product: Product, rival: str) -> Round:
     )
 
 
+def beside_trace(play: Callable[[Product], tuple[encounters.Timed, encounters.Timed]]) -> Callable[[Product], Round]:
+    def judged(product: Product) -> Round:
+        ours, theirs = play(product)
+        own, other = (np.percentile(side.errors, [50, 90]) for side in (ours, theirs))
+        check = f"median errors {own[0]:.0e} and {other[0]:.0e}; 90% below {own[1]:.0e} and {other[1]:.0e}"
+        return Round(ours.seconds, theirs.seconds, check, bool((own <= other).all()))
+
+    return judged
+
+
 @functools.cache
 def outer_truth() -> Array:
     """In double-double, with a step at which the scheme errs by under 1e-15 au."""
@@ -211,6 +222,13 @@ def all_contests() -> list[Contest]:
         Contest("Scattering", "ias15", "member", bind(scattering, rival="ias15"), (20, 40)),
         Contest("Scattering", "heyoka", "member", bind(scattering, rival="heyoka"), (5, 5)),
     ]
+    for name, unit, goal, both in (
+        ("Giants", "member", 15, bind(encounters.planets, workload=encounters.GIANTS, members=1024, theirs=48)),
+        ("Embryos", "member", 8, bind(encounters.planets, workload=encounters.EMBRYOS, members=64, theirs=6)),
+        ("Comets, as members", "comet", 8, bind(encounters.massless, total=2048, each=1, theirs=256)),
+        ("Comets, as a swarm", "comet", 8, bind(encounters.massless, total=2048, each=2048, theirs=256)),
+    ):
+        contests.append(Contest(name, "trace", unit, beside_trace(both), (goal, goal)))
     for scheme, steps, tolerance in (
         ("wisdom-holman-modified-kick", 1000, 1e-11),
         ("wisdom-holman-modified-kick", 1600, 1e-13),

@@ -22,19 +22,28 @@ class PeerResult:
     megno: float = np.nan
 
 
-def simulation(start: Result, members: list[int], g: float = 1) -> Any:
+def simulation_of(mass: Array, position: Array, velocity: Array, g: float) -> Any:
     sim = rebound.Simulation()
     sim.G = g
-    for member in members:
-        rows = (start.data[key][member] for key in ("mass", "initial_position", "initial_velocity"))
-        for m, q, v in zip(*rows, strict=True):
-            sim.add(m=m, x=q[0], y=q[1], z=q[2], vx=v[0], vy=v[1], vz=v[2])
+    for m, q, v in zip(mass, position, velocity, strict=True):
+        sim.add(m=m, x=q[0], y=q[1], z=q[2], vx=v[0], vy=v[1], vz=v[2])
     return sim
+
+
+def simulation(start: Result, members: list[int], g: float = 1) -> Any:
+    mass, q, v = (start.data[key][members] for key in ("mass", "initial_position", "initial_velocity"))
+    return simulation_of(mass.ravel(), q.reshape(-1, 3), v.reshape(-1, 3), g)
 
 
 def positions(sim: Any) -> Array:
     result = np.zeros((sim.N, 3))
     sim.serialize_particle_data(xyz=result)
+    return result
+
+
+def velocities(sim: Any) -> Array:
+    result = np.zeros((sim.N, 3))
+    sim.serialize_particle_data(vxvyvz=result)
     return result
 
 

@@ -6,7 +6,7 @@ set(quickly -O1 $<$<CXX_COMPILER_ID:GNU>:-fexpensive-optimizations>)
 kickdrift_add_cpu_kernels(kickdrift_kernels cpu/gravity.cpp ARITHMETICS double_ dual)
 kickdrift_add_cpu_kernels(kickdrift_kernels cpu/gravity.cpp ARITHMETICS single double_double
   OPTIONS ${quickly})
-kickdrift_add_cpu_kernels(kickdrift_kernels cpu/three_bodies.cpp ARITHMETICS double_)
+kickdrift_add_cpu_kernels(kickdrift_kernels cpu/few_bodies.cpp ARITHMETICS double_)
 if(KICKDRIFT_HAS_CUDA)
   target_sources(kickdrift_kernels PRIVATE cuda/general.cu cuda/tiled.cu cuda/bookkeeping.cu)
   # Their host code only queues launches.

@@ -51,7 +51,12 @@ enum class Stepper : std::int8_t {
   kinetic,     ///< Drifts and kicks, in place.
   kepler,      ///< The same, with Kepler drifts in Jacobi coordinates.
   increments,  ///< Sums of terms, tableaux and everything regularized.
+  hybrid,      ///< As `kepler`, on each member's own clock and until something comes close.
 };
+
+KD_FN bool is_jacobi(Stepper stepper) {
+  return stepper == Stepper::kepler || stepper == Stepper::hybrid;
+}
 
 /// The number type; `dual` is double with a tangent.
 enum class Arithmetic : std::int8_t { single, double_, dual, double_double };
@@ -68,11 +73,23 @@ struct Watch {
   bool escape = false;
   bool pairs = false;  ///< Least separation, encounters and collisions.
   bool energy = false;
+  bool resolution = false;  ///< Encounters and pericentres that are too quick for the step.
   double encounter = 0;
   double megno = 0;
 
   /// Whether it looks at what bodies do between the ends of a step.
   KD_FN bool follows_paths() const { return escape || pairs; }
+};
+
+/// The hybrid split, in both of its steppers.
+struct Switching {
+  bool is_on = false;
+  bool is_exact = false;      ///< The Kepler steps have no kick.
+  double falling_weight = 0;  ///< See splits/hybrid.hpp.
+  double corrector = 0;       ///< The scheme's error of first order in the kicks, over h^2.
+  double open_kick = 0;       ///< Of the next step, which is merged with this one's last.
+  /// If above zero, a member pauses so many steps after it has left its Kepler steps.
+  int pause_after = 0;
 };
 
 inline constexpr int max_forces = 8;
@@ -107,7 +124,7 @@ struct Program {
   bool alternates = false;
   double tolerance = 0;
   double error_exponent = 0;  ///< 1 / (2 embedded order), for a squared error.
-  Wide goal;
+  Switching switching;
 
   DeferredDrift before;
   DeferredDrift after;
@@ -142,6 +159,15 @@ KD_FN const Operation& Program::operation(int i) const {
 #else
   return operations[i];
 #endif
+}
+
+KD_FN bool is_leaving(Mode mode) {
+  return mode == Mode::leaving_adaptive || mode == Mode::leaving_kepler;
+}
+
+/// Whether the member's next step in the hybrid split is one of the Kepler split.
+KD_FN bool wants_kepler_steps(const MemberRecord& member) {
+  return member.mode != Mode::adaptive && member.mode != Mode::leaving_kepler;
 }
 
 /// Whether a launch has work to do on this member.

@@ -24,6 +24,7 @@ struct PreviousBody {
   Wide q[3];
   Wide v[3];
   double least2 = 0;
+  std::int8_t suspect = 0;
 };
 
 /// Massive bodies come first. In the Kepler split q and v are Jacobi coordinates, and the first
@@ -39,17 +40,24 @@ struct BodyRecord {
   std::int32_t partner = -1;
   Status status = Status::pending;
   bool candidate = false;  ///< It may have met a stop in the last step.
-  Wide depth;              ///< Minus its potential, after `Action::measure`.
-  PreviousBody previous;   ///< Set only in a member that has candidates.
+  std::int8_t suspect = 0;
+  bool is_ahead =
+      false;           ///< Hybrid split: a massless body that has left its member's clock behind.
+  Wide depth;          ///< Minus its potential, after `Action::measure`.
+  double tide = 0;     ///< The sum of G m / r^3 over its partners, at the last kick.
+  Wide jacobi_weight;  ///< Its mass over the mass up to and including it.
+  Wide kepler_mu;
+  /// Hybrid split: the fields above are those of the body so many places on. Those below stay.
+  std::int32_t shift = 0;
+  PreviousBody previous;  ///< Set only in a member that has candidates.
 
   std::int32_t inner = 0;  ///< The massive bodies whose centre of mass it orbits.
   Wide mu;                 ///< G m
-  Wide jacobi_weight;      ///< Its mass over the mass up to and including it.
-  Wide kepler_mu;
-  Wide nominal_mu;     ///< Regularized split: its mu in T and U.
-  Wide relativity;     ///< 6 / c^2 for the user's first body, else 0.
-  double escape2 = 0;  ///< Squared distance from the centre of mass at which it has escaped.
-  double reach2 = 0;   ///< Bounds its squared stop distances from the bodies before it.
+  Wide nominal_mu;         ///< Regularized split: its mu in T and U.
+  Wide relativity;         ///< 6 / c^2 for the user's first body, else 0.
+  double escape2 = 0;      ///< Squared distance from the centre of mass at which it has escaped.
+  double reach2 = 0;       ///< Bounds its squared stop distances from the bodies before it.
+  double reach = 0;  ///< Hybrid split: those of two bodies add up to their stop distance or more.
   double radius = 0;
   double hill_mass = 0;
   double hill_axis = 0;
@@ -67,6 +75,15 @@ struct Megno {
   Real megno_moment{};    ///< Of t Y dt.
 };
 
+/// The steps that a member takes in the hybrid split, in the order in which it goes through them.
+enum class Mode : std::int8_t {
+  adaptive,
+  leaving_adaptive,  ///< It waits for `switch_mode`.
+  entering_kepler,   ///< In Jacobi coordinates, but without the corrector.
+  kepler,
+  leaving_kepler,  ///< The same as `entering_kepler`, and it waits for `switch_mode`.
+};
+
 struct MemberRecord {
   Wide h;        ///< The step, signed.
   Wide partial;  ///< The step of the operations marked `partial`; with `to_goal`, the way to go.
@@ -75,23 +92,29 @@ struct MemberRecord {
   double binding_tangent = 0;
   Megno<double> megno;
   std::int64_t steps = 0;
-  double last_span = 0;  ///< By which the last step moved the clock.
+  double last_span = 0;     ///< By which the last step moved the clock.
+  double allowed_step = 0;  ///< Hybrid split: by the orbits, when the Kepler steps began.
   /// Time from the stored state to a stop within the next step.
   double stop_offset = 0;
   std::int32_t stop_body = -1;
   std::int32_t stop_partner = -1;
   std::int64_t target = 0;  ///< The kernel returns when `steps` gets here.
+  Wide goal;                ///< Clocked steps do not pass it.
   /// `finished` means that no massless body is left.
   Status status = Status::pending;
   bool has_candidates = false;  ///< It waits for the host to look into its last step.
-  bool arrived = false;         ///< The next step would pass `Program::goal`.
+  bool arrived = false;         ///< The next step would pass `goal`.
   bool unscaled = true;         ///< A regularized h is still a time.
+  Mode mode = Mode::adaptive;
 
   Wide softening2;
-  double time_scale2 = 1;  ///< Weighs velocities against positions in the tangent vector.
-  double inverse_mu = 0;   ///< Of all bodies together.
-  double least2 = 0;       ///< No less than the least of the bodies' values.
-  double energy = 0;       ///< G E at the start, in the kernel's frame.
+  double longest_step = 0;  ///< Hybrid split: of the Kepler steps.
+  double time_scale2 = 1;   ///< Weighs velocities against positions in the tangent vector.
+  double inverse_mu = 0;    ///< Of all bodies together.
+  double least2 = 0;        ///< No less than the least of the bodies' values.
+  double most_tide = 0;     ///< That the step resolves, as is the next.
+  double most_tide_rise = 0;
+  double energy = 0;  ///< G E at the start, in the kernel's frame.
   double energy_limit = 0;
   Wide epoch;  ///< The time at which the clock reads zero.
   Wide delay;  ///< From the run's start to this member's own, which is later after a merger.

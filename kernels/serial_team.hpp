@@ -63,13 +63,13 @@ struct SerialTeam : Storage, FeatureSet<F> {
   }
 
   template <class Get, class Visit>
-  KD_FN void look_back(Get get, Visit visit) {
+  KD_FN void look_back(Get get, Visit visit, int first_partner = 0) {
     const int n = bodies();
     KD_UNROLL
     for (int i = 1; i < n; ++i) {
       const int before = massive_before(i);
       KD_UNROLL
-      for (int j = 0; j < before; ++j) {
+      for (int j = first_partner; j < before; ++j) {
         visit(body[i], get(body[j]), Always{});
       }
     }
@@ -113,6 +113,8 @@ struct SerialTeam : Storage, FeatureSet<F> {
     using kernels::any;
     return any(mask);
   }
+
+  KD_FN MaskOf<T> anywhere(const MaskOf<T>& mask) const { return mask; }
 
   KD_FN bool should_return(const MaskOf<T>& trigger, bool out_of_steps) const {
     if constexpr (Scalar<LeadOf<T>>) {

@@ -8,11 +8,13 @@
 //   each(f)                  f(body) for the bodies that the caller holds
 //   each_beyond(i, f)        f(body, mask) for those after body i; f must respect the mask
 //   interact(op, skip)       sums `op` over each body's massive partners, in ascending order
-//   look_back(get, visit)    visit(body, get(partner), mask) for the massive bodies before it
+//   look_back(get, visit)    visit(body, get(partner), mask) for the massive bodies before it,
+//                            or for those from a `first_partner` on
 //   scan(get, step, put)     put(body, running value, mask) along the Jacobi hierarchy
 //   fold(count, x, get, f)   x = f(x, get(body)) over the first `count` bodies, in order
 //   any(mask)                whether it holds anywhere in the team
-//   should_return(mask, b)   the same over live members, or the caller's `b`
+//   anywhere(mask)           for each member, whether it holds for any of its bodies
+//   should_return(mask, b)   whether it holds for a live member, or the caller's `b`
 //
 // All but the first two are collective: the whole team must call them together.
 
@@ -34,13 +36,13 @@ KD_FN Vec3<T> only(const MaskOf<T>& mask, const Vec3<T>& x) {
   return select(mask, x, Vec3<T>::zero());
 }
 
-template <class T>
-KD_FN const Vec3<T>& where(Always /*mask*/, const Vec3<T>& yes, const Vec3<T>& /*no*/) {
+template <class X>
+KD_FN const X& where(Always /*mask*/, const X& yes, const X& /*no*/) {
   return yes;
 }
 
-template <class T>
-KD_FN Vec3<T> where(const MaskOf<T>& mask, const Vec3<T>& yes, const Vec3<T>& no) {
+template <class Mask, class X>
+KD_FN X where(const Mask& mask, const X& yes, const X& no) {
   return select(mask, yes, no);
 }
 
@@ -77,9 +79,9 @@ KD_FN Field<T> select(const MaskOf<T>& mask, const Field<T>& yes, const Field<T>
   return {select(mask, yes.a, no.a), select(mask, yes.depth, no.depth)};
 }
 
-template <class L>
-KD_FN L code_of(Status status) {
-  return L(static_cast<double>(static_cast<int>(status)));
+template <class L, class Enum>
+KD_FN L code_of(Enum name) {
+  return L(static_cast<double>(static_cast<int>(name)));
 }
 
 /// What a body adds to the stop distances of its pairs.
@@ -90,13 +92,22 @@ struct Extent {
   L hill_axis;
 };
 
-/// What only the stops read.
+/// What has been too quick for the step; see observers/resolution.hpp.
+template <class L>
+struct Unresolved {
+  MaskOf<L> encounter;
+  MaskOf<L> pericentre;
+};
+
+/// What only the observers read.
 template <class V, class L = LeadOf<V>>
 struct alignas(16) alignas(L) EventState {
   Phase<V> previous;
   Phase<L> previous_low;
   Phase<L> samples[2];  ///< The last two, with the later at `Member::latest`.
   L previous_least2;
+  L last_tide;
+  Unresolved<L> previous_unresolved;
   Extent<L> extent;
 };
 
@@ -143,7 +154,16 @@ struct Body {
   L least2;
   L escape2;
   L reach2;
+  L reach;
+  // Hybrid split: G m and the reach of its pair with the first body.
+  L central_mu;
+  L central_reach;
+  L step2;   ///< The square of the longest step that its orbit allows.
   L energy;  ///< Per unit mass, with the potential of the bodies before it.
+
+  L tide;
+  L planet_mu;  ///< `mu`, but zero for the first body.
+  Unresolved<L> unresolved;
 
   T power;              ///< Regularized split: of the pull that a massless body would have.
   Vec3<T> unshifted_q;  ///< During a shifted kick.
@@ -166,6 +186,8 @@ struct Member {
   V softening2;
   V clock;
   L clock_low;
+  V goal;
+  L goal_low;
   T binding;
   L binding_low;
   V epoch;
@@ -181,10 +203,15 @@ struct Member {
   L span;      ///< Time between the two samples.
   int latest;
   L status;  ///< The `code_of` it.
+  L mode;    ///< Likewise.
   L has_candidates;
+  L longest_step;
+  L allowed_step;
   L time_scale2;
   L inverse_mu;
   L least2;
+  L most_tide;
+  L most_tide_rise;
   L energy;
   L energy_limit;
 };
@@ -199,6 +226,16 @@ KD_FN V time_of(const Member<T>& m, const V& elapsed) {
 template <class T, class V>
 KD_FN void advance_clock(Member<T>& m, const V& dt) {
   add_keeping_low(m.clock, m.clock_low, dt + promote<V>(m.clock_low));
+}
+
+/// Time from the clock to the goal.
+template <class T, class V = ValueOf<T>>
+KD_FN V time_left(const Member<T>& m) {
+  if constexpr (keeps_low<T>) {
+    return (m.goal - m.clock) + (m.goal_low - m.clock_low);
+  } else {
+    return m.goal - m.clock;
+  }
 }
 
 struct ListedForces;

@@ -2,7 +2,7 @@
 
 // Between the records and one lane of a team's state.
 
-#include "kernels/state.hpp"
+#include "kernels/observers/resolution.hpp"
 
 namespace kickdrift::kernels {
 
@@ -64,24 +64,29 @@ KD_FN void store(const Vec3<T>& x, const Vec3<LeadOf<T>>& low, int lane, Coordin
 /// The state must have been zeroed once: the Kepler split never writes the first body's fields.
 template <class T>
 KD_FN void load_body(Body<T>& b, int lane, const BodyRecord& from, int index) {
+  const BodyRecord& own = (&from)[from.shift];
   load(b.q, b.low.q, lane, from.q);
   load(b.v, b.low.v, lane, from.v);
-  load(b.mu, lane, from.mu);
+  load(b.mu, lane, own.mu);
   load(b.jacobi_weight, lane, from.jacobi_weight);
-  load(b.nominal_mu, lane, from.nominal_mu);
+  load(b.nominal_mu, lane, own.nominal_mu);
   load(b.kepler_mu, lane, from.kepler_mu);
-  load(b.relativity, lane, from.relativity);
+  load(b.relativity, lane, own.relativity);
   KD_ASSERT(from.inner <= index || from.mu.hi == 0);
   b.inner = from.inner;
   set_lane(b.candidate, lane, 0);
   set_lane(b.index, lane, index);
   set_lane(b.alive, lane, from.status == Status::pending ? 1 : 0);
   set_lane(b.least2, lane, from.least2);
-  set_lane(b.escape2, lane, from.escape2);
-  set_lane(b.reach2, lane, from.reach2);
-  set_lane(b.event->extent.radius, lane, from.radius);
-  set_lane(b.event->extent.hill_mass, lane, from.hill_mass);
-  set_lane(b.event->extent.hill_axis, lane, from.hill_axis);
+  set_lane(b.escape2, lane, own.escape2);
+  set_lane(b.reach2, lane, own.reach2);
+  set_lane(b.reach, lane, own.reach);
+  set_lane(b.event->last_tide, lane, from.tide);
+  set_lane(b.planet_mu, lane, index == 0 ? 0 : own.mu.hi);
+  clear_lane(b.unresolved, lane);
+  set_lane(b.event->extent.radius, lane, own.radius);
+  set_lane(b.event->extent.hill_mass, lane, own.hill_mass);
+  set_lane(b.event->extent.hill_axis, lane, own.hill_axis);
 }
 
 template <class T>
@@ -91,6 +96,8 @@ KD_FN void load_member(Member<T>& m, int lane, const MemberRecord& from) {
   load(m.partial, lane, from.partial);
   load(m.softening2, lane, from.softening2);
   load(m.clock, m.clock_low, lane, {from.clock.hi, from.clock.lo, 0});
+  const double goal = static_cast<typename Traits<T>::Word>(from.goal.hi);
+  load(m.goal, m.goal_low, lane, {goal, (from.goal.hi - goal) + from.goal.lo, 0});
   load(m.binding, m.binding_low, lane, {from.binding.hi, from.binding.lo, from.binding_tangent});
   KD_UNROLL
   for (int i = 0; i < max_model_parameters; ++i) {
@@ -108,12 +115,17 @@ KD_FN void load_member(Member<T>& m, int lane, const MemberRecord& from) {
     set_lane(m.megno.megno_moment, lane, from.megno.megno_moment);
   }
   set_lane(m.status, lane, static_cast<int>(Status::pending));
+  set_lane(m.mode, lane, static_cast<int>(from.mode));
+  set_lane(m.longest_step, lane, from.longest_step);
+  set_lane(m.allowed_step, lane, from.allowed_step);
   set_lane(m.live, lane, 1);
   set_lane(m.accepted, lane, 0);
   set_lane(m.arrived, lane, 0);
   set_lane(m.unscaled, lane, from.unscaled ? 1 : 0);
   set_lane(m.inverse_mu, lane, from.inverse_mu);
   set_lane(m.least2, lane, from.least2);
+  set_lane(m.most_tide, lane, from.most_tide);
+  set_lane(m.most_tide_rise, lane, from.most_tide_rise);
   set_lane(m.energy, lane, from.energy);
   set_lane(m.energy_limit, lane, from.energy_limit);
 }
@@ -132,12 +144,17 @@ struct Keeps {
   bool clock;
   bool rejects;
   bool depth;
+  bool mode;
+  bool resolution;
 
   template <class Stepper, class Team>
   KD_FN static Keeps of(const Program& program) {
     return {Team::has_paths && program.watch.follows_paths(),
-            Stepper::keeps_clock || (Team::has_rare && program.forces_need_time), Stepper::rejects,
-            Team::has_rare && program.measures};
+            Stepper::keeps_clock || (Team::has_rare && program.forces_need_time),
+            Stepper::rejects,
+            Team::has_rare && program.measures,
+            Team::has_paths && program.switching.is_on,
+            !Stepper::keeps_clock && program.watch.resolution};
   }
 };
 
@@ -146,11 +163,17 @@ KD_FN int steps_taken(const Member<T>& m, int lane, Keeps keeps, int attempts) {
   return keeps.rejects ? static_cast<int>(get_lane(m.accepted, lane)) : attempts;
 }
 
+template <class T>
+KD_FN Mode mode_of(const Member<T>& m, int lane) {
+  return static_cast<Mode>(static_cast<int>(get_lane(m.mode, lane)));
+}
+
 /// Whether the lane's member needs no more of this launch, now that it has taken `steps`.
 template <class T>
-KD_FN bool is_done(const Member<T>& m, int lane, std::int64_t steps, std::int64_t target) {
+KD_FN bool is_done(const Member<T>& m, int lane, Keeps keeps, std::int64_t steps,
+                   std::int64_t target) {
   return steps >= target || get_lane(m.status, lane) >= 0 || get_lane(m.arrived, lane) > 0 ||
-         get_lane(m.has_candidates, lane) > 0;
+         get_lane(m.has_candidates, lane) > 0 || (keeps.mode && is_leaving(mode_of(m, lane)));
 }
 
 template <class T>
@@ -187,6 +210,13 @@ KD_FN void store_body(const Body<T>& b, int lane, const Member<T>& m, Keeps keep
     store(b.event->previous.v, b.event->previous_low.v, lane, to.previous.v);
     to.previous.least2 = get_lane(b.event->previous_least2, lane);
   }
+  if (keeps.resolution) {
+    if (keeps.paths && get_lane(m.has_candidates, lane) > 0) {
+      to.previous.suspect = with_reasons(to.suspect, b.event->previous_unresolved, lane);
+    }
+    to.suspect = with_reasons(to.suspect, b.unresolved, lane);
+    to.tide = get_lane(b.index, lane) > 0 ? get_lane(b.event->last_tide, lane) : to.tide;
+  }
 }
 
 template <class T>
@@ -201,6 +231,9 @@ KD_FN void store_member(const Member<T>& m, int lane, Keeps keeps, std::int64_t 
     to.binding = read(m.binding, m.binding_low, lane);
     to.arrived = get_lane(m.arrived, lane) > 0;
     to.unscaled = get_lane(m.unscaled, lane) > 0;
+  }
+  if (keeps.mode) {
+    to.mode = mode_of(m, lane);
   }
   if (keeps.clock && keeps.paths) {
     to.last_span = get_lane(m.span, lane);

@@ -46,17 +46,17 @@ MEGNO = "output.megno = true\n"
 STOP = "stop.encounter_hill = 1\n"
 REGULARIZED = "integrate.split = 'regularized'\nintegrate.scheme = 'multi-product-12'\n"
 WORKLOADS = [
-    Workload("Leapfrog", 3, "integrate.scheme = 'leapfrog'", 170),
+    Workload("Leapfrog", 3, "integrate.scheme = 'leapfrog'", 175),
     Workload("`chin-4c`", 3, "integrate.scheme = 'chin-4c'", 600),
-    Workload("Leapfrog", 6, "integrate.scheme = 'leapfrog'", 620),
+    Workload("Leapfrog", 6, "integrate.scheme = 'leapfrog'", 630, most_spilled=128),
     Workload("Wisdom-Holman", 3, KEPLER, 460),
     Workload("Wisdom-Holman, MEGNO", 3, KEPLER + MEGNO, 870),
     Workload("Wisdom-Holman, encounter stop", 3, KEPLER + STOP, 600),
-    Workload("Wisdom-Holman, both", 3, KEPLER + MEGNO + STOP, 1000),
+    Workload("Wisdom-Holman, both", 3, KEPLER + MEGNO + STOP, 1000, most_spilled=32),
     Workload(
         "Regularized, escape stop", 3, REGULARIZED + "stop.escape = 100", 6500, most_spilled=512
     ),
-    Workload("Wisdom-Holman", 6, KEPLER, 1470, most_spilled=32),
+    Workload("Wisdom-Holman", 6, KEPLER, 1470, most_spilled=256),
     Workload("Wisdom-Holman", 9, KEPLER, 4950, has_team=True),
 ]
 

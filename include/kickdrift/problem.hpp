@@ -13,7 +13,7 @@
 
 namespace kickdrift {
 
-enum class Split { kinetic, kepler, regularized };
+enum class Split { kinetic, kepler, regularized, hybrid };
 enum class Precision { single, double_, double_double };
 
 /// Names of the statuses from `pending` on.
@@ -74,6 +74,7 @@ struct Problem {
   bool megno = false;             ///< Follow a tangent vector. A MEGNO stop needs it.
   bool least_separation = false;  ///< Follow the closest approach. Pair stops need it.
   std::vector<Force> forces = {};
+  double encounter_tolerance = 1e-9;  ///< Of the adaptive steps in the hybrid split.
 };
 
 /// The initial conditions of some members. Arrays run over (member, body, axis), last fastest.
@@ -84,7 +85,8 @@ struct Members {
   std::vector<Wide> position;
   std::vector<Wide> velocity;
   /// Per member, the step's size, above zero. In the regularized split it is the length in time
-  /// of a step at the initial state. Unused with a tolerance.
+  /// of a step at the initial state, and in the hybrid the longest Kepler step. Unused with a
+  /// tolerance.
   std::vector<Wide> dt;
   std::vector<Wide> softening;   ///< Per member.
   std::vector<Wide> parameters;  ///< (member, parameter) of a model, in the model's order.
@@ -99,11 +101,6 @@ struct States {
   /// With `Stops::merge` or `remove`, over (member, body); 0 for a body that is gone.
   std::vector<Wide> mass = {};
 };
-
-/// Reasons not to trust a result: the bits of `Outcome::suspect`, with the result file's values.
-namespace suspect {
-inline constexpr std::int8_t energy = 1;  ///< Off by more than 1%, where it should be kept.
-}  // namespace suspect
 
 /// How one member ended.
 struct Outcome {

@@ -19,4 +19,11 @@ enum class Status : std::int8_t {
   max_steps = 7,
 };
 
+/// Reasons not to trust a result: the bits of `Outcome::suspect`, with the result file's values.
+namespace suspect {
+inline constexpr std::int8_t energy = 1;      ///< Off by more than 1%, where it should be kept.
+inline constexpr std::int8_t encounter = 2;   ///< One was too quick for a fixed step.
+inline constexpr std::int8_t pericentre = 4;  ///< Likewise, in the Kepler split.
+}  // namespace suspect
+
 }  // namespace kickdrift

@@ -40,7 +40,7 @@ class BodyLanes {
         const int limit = left < job_.steps_per_call ? static_cast<int>(left) : job_.steps_per_call;
         steps += steps_taken(m, 0, keeps_, run(team_, program_, limit));
         time_is_up = job_.is_time_up(job_.host);
-      } while (!time_is_up && !is_done(m, 0, steps, record.target));
+      } while (!time_is_up && !is_done(m, 0, keeps_, steps, record.target));
       for (int i = 0; i < program_.bodies; ++i) {
         store_body(team_.pack[i / width], i % width, m, keeps_, bodies[i]);
       }

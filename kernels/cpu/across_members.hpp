@@ -113,7 +113,7 @@ class MemberLanes {
     const Member<T>& m = team_.member;
     BodyRecord* bodies = bodies_of(held_[lane]);
     steps_[lane] += steps_taken(m, lane, keeps_, taken);
-    if (must_leave || is_done(m, lane, steps_[lane], target(lane))) {
+    if (must_leave || is_done(m, lane, keeps_, steps_[lane], target(lane))) {
       for (int i = 0; i < program_.bodies; ++i) {
         store_body(team_.body[i], lane, m, keeps_, bodies[i]);
       }

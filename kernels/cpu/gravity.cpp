@@ -6,6 +6,7 @@
 #include "kernels/splits/kepler.hpp"
 #include "kernels/splits/kinetic.hpp"
 #include "kernels/steppers/extrapolating.hpp"
+#include "kernels/steppers/hybrid.hpp"
 #include "kernels/steppers/splitting.hpp"
 
 namespace kickdrift::kernels {
@@ -15,6 +16,11 @@ CpuKernel find_gravity_kernel(const KernelSpec& spec, Layout layout) {
   using T = CpuNumber<A>;
   if (spec.stepper == Stepper::increments) {
     return only_across_members<Extrapolating<KineticFlow>, T>(layout);
+  }
+  if constexpr (A == Arithmetic::double_) {
+    if (spec.stepper == Stepper::hybrid) {
+      return in_layout<UntilClose, T>(layout);
+    }
   }
   if constexpr (A == Arithmetic::dual) {
     return spec.stepper == Stepper::kepler ? only_across_members<Splitting<KeplerFlow>, T>(layout)

@@ -58,12 +58,12 @@ struct LaneTeam : FeatureSet<with_everything> {
   }
 
   template <class Get, class Visit>
-  KD_FN void look_back(Get get, Visit visit) {
+  KD_FN void look_back(Get get, Visit visit, int first_partner = 0) {
     using X = decltype(get(pack[0]));
     show(massive(), get);
     for (int p = 0; p < packs; ++p) {
-      for (int j = 0; j < massive() && j < (p + 1) * width - 1; ++j) {
-        visit(pack[p], read<X>(board, j), L(j) < pack[p].index);
+      for (int j = first_partner; j < massive() && j < (p + 1) * width - 1; ++j) {
+        visit(pack[p], read<X>(board, j), L(j) < pack[p].index && L(0.0) < pack[p].alive);
       }
     }
   }
@@ -97,6 +97,10 @@ struct LaneTeam : FeatureSet<with_everything> {
   KD_FN bool any(const MaskOf<T>& mask) const {
     using kernels::any;
     return any(mask);
+  }
+
+  KD_FN MaskOf<T> anywhere(const MaskOf<T>& mask) const {
+    return L(0.0) < L(any(mask) ? 1.0 : 0.0);
   }
 
   KD_FN bool should_return(const MaskOf<T>& trigger, bool out_of_steps) const {

@@ -67,10 +67,10 @@ struct BlockTeam : FeatureSet<F> {
   }
 
   template <class Get, class Visit>
-  __device__ __forceinline__ void look_back(Get get, Visit visit) {
+  __device__ __forceinline__ void look_back(Get get, Visit visit, int first_partner = 0) {
     const auto* board = show(get(own));
     KD_ROLLED
-    for (int j = 0; j < index && j < massive(); ++j) {
+    for (int j = first_partner; j < index && j < massive(); ++j) {
       visit(own, board[j].value, Always{});
     }
   }
@@ -105,6 +105,12 @@ struct BlockTeam : FeatureSet<F> {
   }
 
   __device__ bool any(bool mask) const { return __syncthreads_or(live && mask) != 0; }
+
+  __device__ bool anywhere(bool mask) {
+    return fold(
+        count, false, [mask](const Body<T>& /*body*/) { return mask; },
+        [](bool a, bool b) { return a || b; });
+  }
 
   __device__ bool should_return(bool trigger, bool out_of_steps) const {
     return any(trigger || out_of_steps);

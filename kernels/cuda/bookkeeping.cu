@@ -5,6 +5,7 @@
 #include <cub/device/device_reduce.cuh>
 
 #include "kernels/cuda/bookkeeping.hpp"
+#include "kernels/switch_mode.hpp"
 
 namespace kickdrift::kernels {
 namespace {
@@ -51,10 +52,21 @@ cudaError_t over_rows(void (*kernel)(Selection, Arguments...), cudaStream_t stre
   return cudaGetLastError();
 }
 
-struct IsDue {
-  const MemberRecord* members;
+__global__ void switch_kernel(MemberRecord* members, BodyRecord* bodies, const int* listed,
+                              int count, int bodies_each, Switching switching) {
+  if (const int place = blockIdx.x * blockDim.x + threadIdx.x; place < count) {
+    const std::size_t number = listed[place];
+    switch_mode(switching, members[number], bodies + number * bodies_each, bodies_each);
+  }
+}
 
-  __device__ bool operator()(int number) const { return is_due(members[number]); }
+struct GoesFirst {
+  const MemberRecord* members;
+  Front front;
+
+  __device__ bool operator()(int number) const {
+    return front == Front::due ? is_due(members[number]) : wants_kepler_steps(members[number]);
+  }
 };
 
 struct TravelOf {
@@ -94,10 +106,19 @@ cudaError_t mark_varying(const Selection& selection, bool* flags, cudaStream_t s
   return over_rows(mark_kernel, stream, selection, flags);
 }
 
-cudaError_t partition_due(Scratch& scratch, const MemberRecord* members, const int* listed,
-                          int count, int* sorted, int* due_count, cudaStream_t stream) {
-  return cub::DevicePartition::If(scratch.data, scratch.bytes, listed, sorted, due_count, count,
-                                  IsDue{members}, stream);
+cudaError_t switch_modes(const Launch& launch, cudaStream_t stream) {
+  const int blocks = (launch.count + per_member_threads - 1) / per_member_threads;
+  switch_kernel<<<blocks, per_member_threads, 0, stream>>>(
+      launch.members, launch.bodies, launch.due, launch.count, launch.program.bodies,
+      launch.program.switching);
+  return cudaGetLastError();
+}
+
+cudaError_t partition_members(Scratch& scratch, const MemberRecord* members, Front front,
+                              const int* listed, int count, int* sorted, int* front_count,
+                              cudaStream_t stream) {
+  return cub::DevicePartition::If(scratch.data, scratch.bytes, listed, sorted, front_count, count,
+                                  GoesFirst{members, front}, stream);
 }
 
 cudaError_t sum_travel(Scratch& scratch, const MemberRecord* members, const int* listed, int count,

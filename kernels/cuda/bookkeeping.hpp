@@ -7,7 +7,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "kernels/program.hpp"
+#include "kernels/cuda/launch.hpp"
 
 namespace kickdrift::kernels {
 
@@ -57,10 +57,16 @@ struct Scratch {
   std::size_t bytes = 0;
 };
 
-/// Puts those of the `listed` members that are due at the front of `sorted`, so that no warp idles,
-/// and the others at its back.
-cudaError_t partition_due(Scratch& scratch, const MemberRecord* members, const int* listed,
-                          int count, int* sorted, int* due_count, cudaStream_t stream);
+/// `switch_mode` for each member of the launch.
+cudaError_t switch_modes(const Launch& launch, cudaStream_t stream);
+
+enum class Front { due, wants_kepler_steps };
+
+/// Puts one kind of the `listed` members at the front of `sorted`, so that no warp idles, and the
+/// others at its back.
+cudaError_t partition_members(Scratch& scratch, const MemberRecord* members, Front front,
+                              const int* listed, int count, int* sorted, int* front_count,
+                              cudaStream_t stream);
 
 /// Sums over members.
 struct Travel {

@@ -49,7 +49,7 @@ __device__ __forceinline__ void thread_per_member(const Launch& launch, const Pr
     load_body(b, 0, bodies[i], i);
     // What is known here needs no register.
     b.alive = i < Massive ? 1 : b.alive;
-    if (i == 0 && program.stepper == kernels::Stepper::kepler) {
+    if (i == 0 && is_jacobi(program.stepper)) {
       b.q = b.v = Vec3<T>::zero();
       b.low.q = b.low.v = Vec3<LeadOf<T>>::zero();
     }
@@ -104,7 +104,7 @@ __device__ __forceinline__ void thread_per_body(const Launch& launch, const Prog
     }
     budget -= attempts;
     steps += steps_taken(m, 0, keeps, attempts);
-    if (budget == 0 || is_done(m, 0, steps, target)) {
+    if (budget == 0 || is_done(m, 0, keeps, steps, target)) {
       store_body(team.own, 0, m, keeps, body);
       if (team.index == 0) {
         store_member(m, 0, keeps, steps, record);

@@ -4,6 +4,7 @@
 #include "kernels/splits/kepler.hpp"
 #include "kernels/splits/kinetic.hpp"
 #include "kernels/steppers/extrapolating.hpp"
+#include "kernels/steppers/hybrid.hpp"
 #include "kernels/steppers/splitting.hpp"
 
 namespace kickdrift::kernels {
@@ -27,6 +28,9 @@ CudaKernel kernel_in(Stepper stepper) {
 }  // namespace
 
 CudaKernel find_general_kernel(const KernelSpec& spec) {
+  if (spec.stepper == Stepper::hybrid) {
+    return {reinterpret_cast<const void*>(general_kernel<UntilClose, double>), true};
+  }
   switch (spec.arithmetic) {
     case Arithmetic::single:
       return kernel_in<Arithmetic::single>(spec.stepper);

@@ -110,6 +110,44 @@ struct Attraction : VectorSum<T, Out> {
   }
 };
 
+/// The same, and each body's tide: sum_j mu_j w, where mu is the field `Counted`.
+template <class T, Vec3<T> Body<T>::*Position, Vec3<T> Body<T>::*Out, auto Counted>
+struct TidalAttraction : Attraction<T, Position, Out> {
+  using Pull = Attraction<T, Position, Out>;
+  using Link = typename Pull::Link;
+
+  struct Source : PointMass<T> {
+    LeadOf<T> counted;
+  };
+
+  KD_FN static Source source(const Body<T>& b) { return {Pull::source(b), lead(b.*Counted)}; }
+
+  struct Sum {
+    Vec3<T> a;
+    LeadOf<T> tide;
+
+    friend KD_FN Sum select(const MaskOf<T>& mask, const Sum& yes, const Sum& no) {
+      return {select(mask, yes.a, no.a), select(mask, yes.tide, no.tide)};
+    }
+  };
+
+  /// Adding to a negative zero is exact, and so costs nothing.
+  KD_FN static Sum zero() { return {Vec3<T>::zero(), LeadOf<T>(-0.0)}; }
+  KD_FN static Sum get(const Body<T>& b) { return {b.*Out, b.tide}; }
+  KD_FN static void put(Body<T>& b, const Sum& sum) {
+    b.*Out = sum.a;
+    b.tide = sum.tide;
+  }
+
+  KD_FN static Sum add(const Sum& sum, const Link& link, const Source& partner) {
+    return {Pull::add(sum.a, link, partner), sum.tide + partner.counted * lead(link.w)};
+  }
+
+  KD_FN static Sum add_reversed(const Sum& sum, const Link& link, const Source& partner) {
+    return {Pull::add_reversed(sum.a, link, partner), sum.tide + partner.counted * lead(link.w)};
+  }
+};
+
 template <class T>
 struct DisplacedMass : PointMass<T> {
   Vec3<T> dx;

@@ -25,7 +25,11 @@ KD_PASS void take_sample(Team& team, const DeferredDrift& deferred) {
 template <class Team, class T = typename Team::Number>
 KD_FN void keep_sample(Team& team) {
   const int latest = team.member.latest = 1 - team.member.latest;
-  team.each([&](Body<T>& b) { b.event->samples[latest] = b.sample; });
+  team.each([&](Body<T>& b) {
+    // Word by word: GCC copies the whole with a string instruction, which takes a third of a step.
+    const Phase<LeadOf<T>>& s = b.sample;
+    b.event->samples[latest] = {leads(s.q), leads(s.v)};
+  });
 }
 
 /// Before the first step of a call.

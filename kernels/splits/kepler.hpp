@@ -5,6 +5,7 @@
 
 #include "kernels/forces/gravity.hpp"
 #include "kernels/forces/listed.hpp"
+#include "kernels/observers/resolution.hpp"
 #include "kernels/splits/straight.hpp"
 #include "kernels/splits/two_body.hpp"
 
@@ -48,7 +49,9 @@ KD_FN void to_jacobi(Team& team, const Program& program, Kepler kepler) {
   });
 }
 
-struct KeplerFlow {
+/// `Judged` if it notes the signs that a step is too long.
+template <bool Judged>
+struct JacobiFlow {
   static constexpr bool is_gravity = true;
 
   template <class Team, class V, class T = typename Team::Number>
@@ -56,6 +59,10 @@ struct KeplerFlow {
     team.each_beyond(0, [&](Body<T>& b, const auto& mask) KD_INLINE_LAMBDA {
       const Gauss<T> gauss = gauss_functions(b.q, b.v, b.kepler_mu, dt);
       KD_REREAD();
+      if constexpr (Judged) {
+        b.unresolved.pericentre =
+            b.unresolved.pericentre || both(mask, LeadOf<T>(most_swing) < lead(gauss.f));
+      }
       // Uncompensated, the low parts stay zero.
       const Phase<T> change = {gauss.q_change(b.q, b.v, promote_all<T>(b.low.q)),
                                gauss.v_change(b.q, b.v, promote_all<T>(b.low.v))};
@@ -73,8 +80,14 @@ struct KeplerFlow {
   KD_PASS static void find_force(Team& team, const Program& program) {
     using B = Body<T>;
     from_jacobi<&B::q, &B::x>(team);
-    team.interact(Attraction<T, &B::x, &B::pull>{{}, law_of<T>(team, program)},
-                  program.skip_first_pair);
+    const Attraction<T, &B::x, &B::pull> attraction{{}, law_of<T>(team, program)};
+    if constexpr (Judged) {
+      team.interact(TidalAttraction<T, &B::x, &B::pull, &B::planet_mu>{attraction},
+                    program.skip_first_pair);
+      note_tides(team);
+    } else {
+      team.interact(attraction, program.skip_first_pair);
+    }
     if (has_listed_forces<Team>(program)) {
       team.each([](B& b) {
         b.seen_q = b.x;
@@ -128,14 +141,14 @@ struct KeplerFlow {
     });
   }
 
-  /// Puts into `Out` the state that `get` stands for, relative to the centre of mass. It is not
-  /// drifted to the step's end, which would cost as much as the step.
+  /// Puts into `Out` the state that `get` stands for, relative to the first body. Returns that of
+  /// the centre of mass.
   template <auto Out, class Team, class Get>
-  KD_FN static void sample(Team& team, const DeferredDrift& /*deferred*/, Get get) {
+  KD_FN static auto about_first(Team& team, Get get) {
     using L = LeadOf<typename Team::Number>;
     using Entry = Weighted<Phase<L>, L>;
     team.each([&](auto& b) { b.*Out = get(b); });
-    const Phase<L> centre = team.scan(
+    return team.scan(
         [](const auto& b) {
           return Entry{b.*Out, lead(b.jacobi_weight)};
         },
@@ -145,6 +158,13 @@ struct KeplerFlow {
         [](auto& b, const Phase<L>& c, const auto& mask) {
           b.*Out = {only(mask, (b.*Out).q + c.q), only(mask, (b.*Out).v + c.v)};
         });
+  }
+
+  /// The same, relative to the centre of mass. It is not drifted to the step's end, which would
+  /// cost as much as the step.
+  template <auto Out, class Team, class Get>
+  KD_FN static void sample(Team& team, const DeferredDrift& /*deferred*/, Get get) {
+    const auto centre = about_first<Out>(team, get);
     team.each([&](auto& b) { b.*Out = {(b.*Out).q - centre.q, (b.*Out).v - centre.v}; });
   }
 
@@ -167,5 +187,7 @@ struct KeplerFlow {
     return Phase<L>{Vec3<L>::zero(), Vec3<L>::zero()};
   }
 };
+
+using KeplerFlow = JacobiFlow<true>;
 
 }  // namespace kickdrift::kernels

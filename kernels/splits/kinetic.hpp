@@ -5,6 +5,7 @@
 
 #include "kernels/forces/gravity.hpp"
 #include "kernels/forces/listed.hpp"
+#include "kernels/observers/resolution.hpp"
 #include "kernels/splits/straight.hpp"
 
 namespace kickdrift::kernels {
@@ -81,7 +82,9 @@ struct KineticFlow : StraightFlow {
 
   template <class Team, class T = typename Team::Number>
   KD_PASS static void find_force(Team& team, const Program& program) {
-    team.interact(Attraction<T, &Body<T>::q, &Body<T>::a>{{}, law_of<T>(team, program)}, false);
+    using B = Body<T>;
+    team.interact(TidalAttraction<T, &B::q, &B::a, &B::mu>{{{}, law_of<T>(team, program)}}, false);
+    note_tides(team);
     if (has_listed_forces<Team>(program)) {
       team.each([](Body<T>& b) { b.term = {Vec3<T>::zero(), Vec3<T>::zero()}; });
       add_listed(team, program, T(0.0));

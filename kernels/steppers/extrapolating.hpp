@@ -7,6 +7,7 @@
 // where outputs fall. The host then asks for steps `to_goal`, on a copy.
 
 #include "kernels/observers/watch.hpp"
+#include "kernels/splits/hybrid.hpp"
 #include "kernels/steppers/terms.hpp"
 
 namespace kickdrift::kernels {
@@ -31,6 +32,7 @@ struct Extrapolating {
     int attempts = 0;
     auto moved = L(0.0) < L(0.0);
     auto trigger = moved;
+    auto leaves = moved;
     do {
       if (follows_paths<Team>(program)) {
         team.each([](Body<T>& b) {  // A stop is reached from here.
@@ -41,7 +43,15 @@ struct Extrapolating {
       moved = step(team, program);
       ++attempts;
       trigger = watch<Flow>(team, program, moved);
-    } while (!team.should_return(trigger || L(0.0) < m.arrived || has_ended(m), attempts >= limit));
+      if constexpr (can_switch<Flow, Team>) {
+        if (program.switching.is_on) {
+          take_sample<Flow>(team, program.after);
+          leaves = allows_kepler_steps(team, program) && moved;
+        }
+      }
+    } while (!team.should_return(trigger || leaves || L(0.0) < m.arrived || has_ended(m),
+                                 attempts >= limit));
+    m.mode = select(leaves, code_of<L>(Mode::leaving_adaptive), m.mode);
     m.has_candidates = L(0.0);
     if (team.any(trigger)) {
       settle(team, program, moved);
@@ -80,19 +90,6 @@ struct Extrapolating {
     m.binding = select(mask, m.binding + change, m.binding);
   }
 
-  /// Time from the clock to the goal.
-  template <class T>
-  KD_FN static ValueOf<T> remaining(const Member<T>& m, const Program& program) {
-    using V = ValueOf<T>;
-    if constexpr (keeps_low<T>) {
-      const auto high = static_cast<typename Traits<T>::Word>(program.goal.hi);
-      const double low = (program.goal.hi - high) + program.goal.lo;
-      return (V(high) - m.clock) + (V(low) - m.clock_low);
-    } else {
-      return constant<V>(program.goal) - m.clock;
-    }
-  }
-
   /// One attempt. Returns where it was taken.
   template <class Team, class T = typename Team::Number>
   KD_FN static MaskOf<T> step(Team& team, const Program& program) {
@@ -100,7 +97,7 @@ struct Extrapolating {
     using L = LeadOf<T>;
     Member<T>& m = team.member;
     const bool regularized = Flow::is_gravity && program.regularized;
-    const V left = remaining(m, program);
+    const V left = time_left(m);
     V h = program.whole || program.to_goal ? m.h : m.partial;
     Trial<T> trial = {{T(0.0), T(0.0)}, {T(0.0), T(0.0)}, V(0.0), T(1.0), T(0.0)};
     if (regularized) {

@@ -25,16 +25,12 @@ struct Splitting {
     do {
       if (follows_paths<Team>(program)) {
         // A stop is reached from here. Fixed steps never get so close that the low parts matter.
-        team.each([](Body<T>& b) { b.event->previous = {values(b.q), values(b.v)}; });
+        team.each([](Body<T>& b) {
+          b.event->previous = {values(b.q), values(b.v)};
+          b.event->previous_unresolved = b.unresolved;
+        });
       }
-      if constexpr (Team::alternates) {
-        alternate(team, program);
-      } else {
-        KD_ROLLED
-        for (int i = 0; i < program.length; ++i) {
-          apply(team, program, program.operation(i), taken > 0);
-        }
-      }
+      step(team, program, taken > 0);
       ++taken;
       trigger = watch<Flow>(team, program, everywhere);
     } while (!team.should_return(trigger, taken >= limit));
@@ -43,6 +39,18 @@ struct Splitting {
       settle(team, program, everywhere);
     }
     return taken;
+  }
+
+  template <class Team>
+  KD_FN static void step(Team& team, const Program& program, bool has_force) {
+    if constexpr (Team::alternates) {
+      alternate(team, program);
+    } else {
+      KD_ROLLED
+      for (int i = 0; i < program.length; ++i) {
+        apply(team, program, program.operation(i), has_force);
+      }
+    }
   }
 
  private:

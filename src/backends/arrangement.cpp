@@ -22,9 +22,9 @@ Pattern pattern_of(const Problem& problem, const Members& members, std::size_t m
   if (!is_gravity(problem)) {
     return {{0}, {true}};  // A model's one body ends its member, as a massive one does.
   }
-  Pattern pattern = {inner_counts(problem, members, member), std::vector<bool>(problem.bodies),
-                     problem.split == Split::kepler && !members.softening.empty() &&
-                         members.softening[member].hi != 0};
+  Pattern pattern = {
+      inner_counts(problem, members, member), std::vector<bool>(problem.bodies),
+      has_central_body(problem) && !members.softening.empty() && members.softening[member].hi != 0};
   for (std::size_t body = 0; body < problem.bodies; ++body) {
     pattern.massive[body] = members.mass[member * problem.bodies + body].hi != 0;
   }
@@ -44,10 +44,11 @@ Arrangement arrangement_of(const Problem& problem, const Pattern& pattern) {
     result.massive += pattern.massive[body] ? 1 : 0;
   }
   // A massless body about the first body alone needs that body's true acceleration.
-  const bool needs_pair = result.massive < result.bodies() && result.inner[result.massive] < 2;
-  result.skips_first_pair = problem.split == Split::kepler &&
-                            (result.massive == 1 || !needs_pair) && problem.light_speed.hi == 0 &&
-                            problem.forces.empty() && !pattern.softened;
+  const bool needs_pair = problem.split == Split::kepler && result.massive < result.bodies() &&
+                          result.inner[result.massive] < 2;
+  result.skips_first_pair = has_central_body(problem) && (result.massive == 1 || !needs_pair) &&
+                            problem.light_speed.hi == 0 && problem.forces.empty() &&
+                            !pattern.softened;
   return result;
 }
 

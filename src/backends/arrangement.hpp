@@ -17,6 +17,7 @@ struct Arrangement {
   std::vector<int> inner;  ///< Per place, as `inner_counts` gives it.
   int massive = 0;
   bool skips_first_pair = false;
+  bool has_follower = false;  ///< Hybrid split: the last "massive" body is a massless one.
 
   int bodies() const { return static_cast<int>(order.size()); }
 

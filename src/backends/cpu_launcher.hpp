@@ -1,5 +1,7 @@
 #pragma once
 
+#include <chrono>
+
 #include "backends/launcher.hpp"
 #include "kernels/cpu/job.hpp"
 
@@ -18,6 +20,7 @@ class CpuLauncher final : public Launcher {
  private:
   struct Plan {
     kernels::CpuKernel kernel;
+    int lanes_of_members = 1;
     int workers = 1;
     int threads_per_member = 1;
     int steps_per_call = 1;
@@ -25,7 +28,11 @@ class CpuLauncher final : public Launcher {
 
   bool advance_alike(const Routine& routine, Records& records, std::vector<std::size_t> due,
                      const Interrupt& interrupt);
-  Plan plan(const Routine& routine, std::size_t members) const;
+  bool advance_hybrid(const Routine& routine, Records& records, std::vector<std::size_t> due,
+                      const Interrupt& interrupt);
+  void take_turns(const Routine& routine, Records& records, std::vector<std::size_t> own,
+                  std::chrono::steady_clock::time_point deadline) const;
+  Plan plan(const Routine& routine, std::size_t members, int threads) const;
 
   kernels::SimdTarget target_;
   int threads_;

@@ -105,8 +105,9 @@ class KernelIntegration final : public mergers::Segment {
 
 Capabilities kernel_capabilities(std::string backend) {
   std::vector<std::string> names = kernel_force_kinds();
-  names.insert(names.end(), {"kinetic", "kepler", "regularized", "gravity", "gr", "model", "escape",
-                             "encounter", "megno", "energy_error", "least_separation", "mergers"});
+  names.insert(names.end(),
+               {"kinetic", "kepler", "regularized", "hybrid", "gravity", "gr", "model", "escape",
+                "encounter", "megno", "energy_error", "least_separation", "mergers", "resolution"});
   return {.backend = std::move(backend),
           .components = std::move(names),
           .runs_kernels = true,
@@ -127,11 +128,8 @@ std::vector<Group> checked_groups(const Problem& problem, const Members& members
   std::vector<Group> groups = group_members(problem, members);
   for (const Group& group : groups) {
     const Arrangement& arrangement = group.arrangement;
-    const Extent extent = {
-        static_cast<std::size_t>(arrangement.massive),
-        std::max(compile(problem, arrangement).running.operations.size(),
-                 compile_partial_step(problem, arrangement, {.opened = true, .partial = true})
-                     .operations.size())};
+    const Extent extent = {static_cast<std::size_t>(arrangement.massive),
+                           most_operations(problem, arrangement)};
     check_rules({problem, &capabilities, nullptr, &extent});
   }
   return groups;

@@ -44,7 +44,7 @@ struct UnsetAllocator : std::allocator<X> {
 struct Records {
   std::vector<MemberRecord, UnsetAllocator<MemberRecord>> members;
   std::vector<BodyRecord, UnsetAllocator<BodyRecord>> bodies;  ///< (member, body)
-  /// Left by a launcher for its next call. Reset it after changing more than `target` and
+  /// Left by a launcher for its next call. Reset it after changing more than `target`, `goal` and
   /// `arrived`.
   DeviceCopy device_copy{};
   /// Set during an `Interrupt` if the members that are due have gone further than their records.
@@ -74,6 +74,8 @@ struct Routine {
   const kernels::ModelCode* model = nullptr;  ///< Null for gravity.
   bool is_repeated = false;                   ///< It takes all but a run's first and partial steps.
   Settle settle{};  ///< Without it, a member that has candidates goes no further.
+  /// The hybrid split's other mode. This routine then takes the adaptive steps.
+  std::shared_ptr<const Routine> kepler_steps{};
 };
 
 /// Whether massless bodies can be advanced apart. With a shared step or tangent vector, each

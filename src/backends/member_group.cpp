@@ -3,7 +3,9 @@
 #include "backends/member_group.hpp"
 
 #include <algorithm>
+#include <utility>
 
+#include "backends/followers.hpp"
 #include "backends/forces.hpp"
 
 namespace kickdrift::backends {
@@ -27,12 +29,13 @@ MemberGroup::MemberGroup(const Problem& problem, const Members& members, Launche
       components_(components::used_by(problem)),
       force_numbers_(kernel_force_numbers(problem, members, group_.members)),
       schedule_(problem),
-      routines_(compile(problem, group_.arrangement)),
-      partial_stepper_(problem, group_.arrangement, routines_, launcher),
-      stop_finder_(problem, partial_stepper_, launcher.host_threads()),
-      chunker_(launcher) {
-  routines_.opening.settle = routines_.running.settle =
-      std::bind_front(&StopFinder::settle_whole_steps, &stop_finder_);
+      running_(compile(problem, group_.arrangement).running) {
+  const Arrangement& arrangement = group_.arrangement;
+  if (has_followers(problem, arrangement)) {
+    propagator_ = std::make_unique<Followers>(problem, arrangement, launcher);
+  } else {
+    propagator_ = std::make_unique<Stepping>(problem, arrangement, launcher);
+  }
   records_.members.resize(size());
   records_.bodies.resize(size() * group_.arrangement.bodies());
   with_host_arithmetic(problem.precision, [&]<class Real>(Real) {
@@ -51,45 +54,40 @@ MemberGroup::MemberGroup(const Problem& problem, const Members& members, Launche
 }
 
 bool MemberGroup::advance_to_step(std::int64_t step, const Interrupt& interrupt) {
-  chunker_.stop_slicing();
+  dynamic_cast<Stepping&>(*propagator_).stop_slicing();
   return advance((static_cast<double>(step) + 0.5) * records_.members[0].h.hi, interrupt);
 }
 
+void MemberGroup::set_goal(Wide goal) {
+  if (std::exchange(goal_, goal) != goal) {
+    for (MemberRecord& member : records_.members) {
+      member.goal = goal;
+      member.arrived = false;
+    }
+    propagator_->aim_anew();
+  }
+}
+
 bool MemberGroup::advance(Wide goal, const Interrupt& interrupt) {
-  if (goal_ != goal) {
-    goal_ = goal;
-    chunker_.forget();
-    for (MemberRecord& member : records_.members) {
-      member.arrived = goal.hi == 0;
-    }
-  }
-  const auto aim = [&](std::int64_t most) {
-    bool any_due = false;
-    for (MemberRecord& member : records_.members) {
-      if (member.status == Status::pending) {
-        member.target = std::min(most, schedule_.target(member, goal));
-        any_due = any_due || is_due(member);
-      }
-    }
-    return any_due;
-  };
-  if (has_opening(*problem_) && aim(1) &&
-      !chunker_.advance(routines_.opening, records_, interrupt)) {
-    return false;
-  }
-  routines_.running.program.goal = goal;
-  return !aim(INT64_MAX) || chunker_.advance(routines_.running, records_, interrupt);
+  set_goal(goal);
+  return goal.hi == 0 || propagator_->advance(records_, interrupt);
+}
+
+Synchronized MemberGroup::synchronize(Wide goal, bool is_final) {
+  set_goal(goal);
+  return propagator_->synchronize(records_, is_final);
 }
 
 void MemberGroup::add_progress(Wide span, Progress& progress) const {
-  for (const MemberRecord& member : records_.members) {
-    if (!records_.headway || !is_due(member)) {
+  const Records& records = propagator_->foremost(records_);
+  for (const MemberRecord& member : records.members) {
+    if (!records.headway || !is_due(member)) {
       schedule_.add_progress(member, span, progress);
     }
   }
-  if (records_.headway) {
-    progress.members_done += records_.headway->elapsed / span.hi;
-    progress.member_steps += records_.headway->steps;
+  if (records.headway) {
+    progress.members_done += records.headway->elapsed / span.hi;
+    progress.member_steps += records.headway->steps;
   }
 }
 
@@ -114,6 +112,7 @@ void MemberGroup::save(std::span<double> records) const {
 
 void MemberGroup::restore(const SavedState& layout, std::span<const double> records) {
   goal_.reset();
+  propagator_->forget();
   records_.device_copy.memory.reset();
   for (std::size_t i = 0; i < size(); ++i) {
     const auto record = records.subspan(group_.members[i] * layout.length(), layout.length());

@@ -2,10 +2,9 @@
 
 #include <span>
 
-#include "backends/chunks.hpp"
 #include "backends/packing.hpp"
+#include "backends/propagator.hpp"
 #include "backends/saving.hpp"
-#include "backends/stop_finder.hpp"
 #include "core/invariants.hpp"
 
 namespace kickdrift::backends {
@@ -51,23 +50,8 @@ class MemberGroup final : public Subbatch {
   const Records& records() const { return records_; }
 
  private:
-  /// How a member stands when an output is taken.
-  struct Ending {
-    Outcome outcome;
-    Wide elapsed;
-    Wide partial;  ///< Time still to go from the stored state.
-  };
-
-  /// Closed states at the members' endings, with the massless bodies that stopped on the way.
-  struct Synchronized {
-    std::vector<Ending> endings;
-    Records records;
-  };
-
+  void set_goal(Wide goal);
   Synchronized synchronize(Wide goal, bool is_final);
-  Ending ending_of(const Records& records, std::size_t member, Wide goal) const;
-  void settle_partial_steps(Synchronized& synced, Wide goal,
-                            std::vector<std::optional<Wide>>& lengths);
 
   template <class Real>
   void report(const Synchronized& synced, Outcomes& outcomes);
@@ -112,12 +96,10 @@ class MemberGroup final : public Subbatch {
   std::vector<const components::Component*> components_;
   std::vector<Wide> force_numbers_;  ///< The records point into it.
   Schedule schedule_;
-  Routines routines_;
-  PartialStepper partial_stepper_;
-  StopFinder stop_finder_;
-  Chunker chunker_;
+  Routine running_;  ///< For its forces and its model.
+  std::unique_ptr<Propagator> propagator_;
   Records records_;
-  std::optional<Wide> goal_;  ///< That the records' targets are set for.
+  std::optional<Wide> goal_;  ///< That the records have.
 };
 
 }  // namespace kickdrift::backends

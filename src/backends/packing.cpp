@@ -94,7 +94,7 @@ bool can_start(const Origin& origin, const System<Real>& system) {
   const Split split = origin.problem.split;
   const bool has_centre = system.massive > 0 && origin.arrangement.order[0] == 0;
   const bool has_pair = system.massive > 0 && system.bodies.size() > 1;
-  return massive_are_finite(system) && (split != Split::kepler || has_centre) &&
+  return massive_are_finite(system) && (!has_central_body(origin.problem) || has_centre) &&
          (split != Split::regularized || has_pair);
 }
 

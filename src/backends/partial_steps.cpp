@@ -17,6 +17,7 @@ void wind_clock(MemberRecord& member, Precision precision) {
   const auto clock = to_coordinate(-widen(member.partial), precision);
   member.epoch = to_wide(widen(member.epoch) + widen(member.clock) + widen(member.partial));
   member.clock = {clock.hi, clock.lo};
+  member.goal = {};
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "backends/forces.hpp"
 #include "backends/member_group.hpp"
@@ -94,7 +95,7 @@ void MemberGroup::report(const Synchronized& synced, Outcomes& outcomes) {
     const auto orbit_about = [&](const Point<Real>& source, int b) {
       return orbit_invariants(
           system, source, b,
-          listed_depth(routines_.running.program, records_.members[i], system, b, &source));
+          listed_depth(running_.program, records_.members[i], system, b, &source));
     };
     std::vector<Invariants<Real>> orbits;  // Only about a single mass does each keep its energy.
     for (int b = 1; is_conservative && system.massive == 1 && b < std::ssize(bodies); ++b) {
@@ -153,6 +154,9 @@ void MemberGroup::report(const Synchronized& synced, Outcomes& outcomes) {
         const bool is_off = is_energy_suspect(orbits[b - 1], orbit_about(moved, b));
         outcomes.body_suspect[at] = is_off ? suspect::energy : 0;
       }
+      std::int8_t& reasons =
+          std::cmp_less(b, system.massive) ? outcome.suspect : outcomes.body_suspect[at];
+      reasons = static_cast<std::int8_t>(reasons | (lost ? 0 : bodies[b].suspect));
     }
     if (watches_pairs(*problem_) && present && std::isinf(least2)) {
       least2 = least_distance2(system);  // No step was taken, so no kernel has looked.
@@ -202,11 +206,11 @@ template <class Real>
 Invariants<Real> MemberGroup::invariants(const System<Real>& system,
                                          const std::vector<Wide>& depths, std::size_t member,
                                          Wide elapsed) const {
-  if (const kernels::ModelCode* model = routines_.running.model) {
+  if (const kernels::ModelCode* model = running_.model) {
     return model_invariants(*model, records_.members[member], system.bodies[0], elapsed);
   }
   Real depth = depths.empty() ? potential_depth(system) : widen<Real>(depths[member]);
-  const kernels::Program& program = routines_.running.program;
+  const kernels::Program& program = running_.program;
   for (int b = 0; program.force_count > 0 && b < system.massive; ++b) {
     depth += system.bodies[b].mu * listed_depth(program, records_.members[member], system, b);
   }

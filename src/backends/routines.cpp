@@ -266,13 +266,85 @@ Routine repeated(Routine routine) {
   return routine;
 }
 
+/// Kicks at the times t_i with the weights b_i integrate with an error of this times h^2 f'.
+double quadrature_error(std::span<const Stage> stages) {
+  double time = -0.5;
+  double sum = -1.0 / 24;
+  for (const Stage& stage : stages) {
+    const double share = stage.coefficient.hi;
+    stage.kind == StageKind::drift ? time += share : sum += share * time * time / 2;
+  }
+  return sum;
+}
+
+/// A switch errs by about the pair's potential over this weight, which no corrector takes away. An
+/// error in a massless body's own orbit counts for more than one in the energy of all.
+kernels::Switching switching_for(const Arrangement& arrangement) {
+  return {.is_on = true,
+          .is_exact = arrangement.skips_first_pair && arrangement.bodies() <= 2,
+          .falling_weight = arrangement.has_follower ? 400.0 : 200.0};
+}
+
+Routine compile_kepler_steps(const Problem& problem, const Arrangement& arrangement) {
+  Program p = watching_program(problem, arrangement);
+  p.stepper = Stepper::hybrid;
+  p.switching = switching_for(arrangement);
+  p.compensated = false;  // It costs a fifth of a step, and each switch loses far more.
+  Operations step;
+  const std::vector<Stage>& stages = problem.scheme.stages;
+  if (stages == find_scheme("wisdom-holman").stages ||
+      stages == find_scheme("velocity-verlet").stages) {
+    // With their correctors the two are one map, and this form ends where its kicks are merged.
+    step = {operation(Action::drift, 1), operation(Action::kick, 1)};
+    p.switching.corrector = 1.0 / 12;
+    p.switching.open_kick = 0.5;
+  } else {
+    append(step, stages);
+    p.switching.corrector = quadrature_error(stages);
+  }
+  return repeated(finish_routine(problem, p, std::move(step)));
+}
+
 }  // namespace
+
+Problem adaptive_part(Problem problem, const Arrangement& arrangement) {
+  if (problem.split == Split::hybrid) {
+    const bool is_kinetic = arrangement.has_follower || arrangement.bodies() < 2;
+    problem.split = is_kinetic ? Split::kinetic : Split::regularized;
+    problem.scheme = find_scheme("multi-product-10");
+    problem.tolerance = problem.encounter_tolerance;
+  }
+  return problem;
+}
+
+Routine compile_leaving(const Routine& kepler_steps) {
+  Routine routine = kepler_steps;
+  routine.program.whole = routine.is_repeated = false;
+  routine.program.watch = {};
+  return routine;
+}
+
+std::size_t most_operations(const Problem& problem, const Arrangement& arrangement) {
+  const Routine running = compile(problem, arrangement).running;
+  const PartialStep longest = {.opened = true, .partial = true};
+  return std::max(running.operations.size(),
+                  running.kepler_steps
+                      ? running.kepler_steps->operations.size()
+                      : compile_partial_step(problem, arrangement, longest).operations.size());
+}
 
 bool has_opening(const Problem& problem) {
   return merges(problem) || !problem.scheme.pre_stages.empty();
 }
 
 Routines compile(const Problem& problem, const Arrangement& arrangement) {
+  if (problem.split == Split::hybrid) {
+    Routines routines = compile(adaptive_part(problem, arrangement), arrangement);
+    routines.running.program.switching = switching_for(arrangement);
+    routines.running.kepler_steps =
+        std::make_shared<Routine>(compile_kepler_steps(problem, arrangement));
+    return routines;
+  }
   Program p = watching_program(problem, arrangement);
   if (p.stepper == Stepper::increments) {
     return {{}, repeated(finish_routine(problem, p, term_operations(problem)))};
@@ -287,6 +359,8 @@ Routines compile(const Problem& problem, const Arrangement& arrangement) {
   p.after = deferred_drift(problem);
   p.span = 1 - p.after.lag;
   Routine opening = finish_routine(problem, p, std::move(first));
+  // A corrector's long drifts, to and fro, say nothing of the step.
+  opening.program.watch.resolution = p.watch.resolution && scheme.pre_stages.empty();
 
   if (merges(problem)) {
     const Quad both =
@@ -309,7 +383,7 @@ Routine compile_partial_step(const Problem& problem, const Arrangement& arrangem
   p.to_goal = p.clocked;
   if (kind.watched) {
     p.watch = watching_program(problem, arrangement).watch;
-    p.watch.energy = false;  // It and MEGNO are judged at whole steps.
+    p.watch.energy = p.watch.resolution = false;  // These and MEGNO are judged at whole steps.
   }
   if (p.stepper == Stepper::increments) {
     return finish_routine(problem, p, kind.partial ? term_operations(problem) : Operations{});

@@ -15,7 +15,18 @@ struct Routines {
 /// Whether the first step differs: it applies the processor, or has no half-step to merge.
 bool has_opening(const Problem& problem);
 
+/// The hybrid split takes no massless bodies but a follower.
 Routines compile(const Problem& problem, const Arrangement& arrangement);
+
+/// In any routine of the run.
+std::size_t most_operations(const Problem& problem, const Arrangement& arrangement);
+
+/// The problem that the adaptive steps of the hybrid split solve, for members of this arrangement.
+/// The regularized split would not slow down for a massless body. Any other problem stays as it is.
+Problem adaptive_part(Problem problem, const Arrangement& arrangement);
+
+/// Takes the corrector off a member of the hybrid split that is taking Kepler steps.
+Routine compile_leaving(const Routine& kepler_steps);
 
 /// What a member needs to get from its stored state to an output time.
 struct PartialStep {

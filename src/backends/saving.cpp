@@ -9,23 +9,7 @@
 namespace kickdrift::backends {
 namespace {
 
-// A field of a record, from an expression in `r`.
-#define KD_SAVED(expression)                                           \
-  {                                                                    \
-    [](auto& r) { return static_cast<double>(expression); },           \
-        [](auto& r, double saved) { assign_saved(expression, saved); } \
-  }
-
 constexpr std::size_t slice_fields = 2;
-
-template <class X>
-void assign_saved(X& value, double saved) {
-  if constexpr (std::is_enum_v<X>) {
-    value = static_cast<X>(static_cast<int>(saved));
-  } else {
-    value = static_cast<X>(saved);
-  }
-}
 
 /// A whole number that holds the FNV-1a hash of the name, and the version.
 double mark_of(std::string_view name, int version) {
@@ -37,16 +21,16 @@ double mark_of(std::string_view name, int version) {
 }
 
 template <class Fields, class Record>
-void write_fields(const Fields& fields, Record& record, double* next) {
+void write_fields(const Fields& fields, const Record& record, double* next) {
   for (const auto& field : fields) {
-    *next++ = field.place != nullptr ? field.place(record) : field.get(record);
+    *next++ = field.get(record);
   }
 }
 
 template <class Fields, class Record>
 void read_fields(const Fields& fields, const double* next, Record& record) {
   for (const auto& field : fields) {
-    field.place != nullptr ? void(field.place(record) = *next++) : field.set(record, *next++);
+    field.set(record, *next++);
   }
 }
 
@@ -89,12 +73,8 @@ SavedState::SavedState(const Problem& problem) : bodies_(problem.bodies), closin
   closing_.push_back(mark_of("common", 1));
   for (const components::Component* component : components::used_by(problem)) {
     const components::Saved& saved = component->saved;
-    for (const auto place : saved.member) {
-      member_.push_back({.place = place});
-    }
-    for (const auto place : saved.body) {
-      body_.push_back({.place = place});
-    }
+    member_.insert(member_.end(), saved.member.begin(), saved.member.end());
+    body_.insert(body_.end(), saved.body.begin(), saved.body.end());
     if (!saved.member.empty() || !saved.body.empty()) {
       closing_.push_back(mark_of(component->name, saved.version));
     }
@@ -139,8 +119,6 @@ SavedState SavedState::first_version(const Problem& problem) {
   return old;
 }
 
-#undef KD_SAVED
-
 SavedState SavedState::of(const Problem& problem, std::span<const double> records,
                           std::size_t count) {
   SavedState layout(problem);
@@ -160,14 +138,15 @@ SavedState SavedState::of(const Problem& problem, std::span<const double> record
                   records.size(), count * layout.length()));
 }
 
-void SavedState::write(MemberRecord member, std::span<double> record, const Slice& slice) const {
+void SavedState::write(const MemberRecord& member, std::span<double> record,
+                       const Slice& slice) const {
   write_fields(member_, member, record.data());
   std::ranges::copy(closing_, &record[bodies_end()]);
   record[bodies_end()] = static_cast<double>(slice.last_step);
   record[bodies_end() + 1] = slice.first_done;
 }
 
-void SavedState::write(BodyRecord body, std::size_t place, std::span<double> record) const {
+void SavedState::write(const BodyRecord& body, std::size_t place, std::span<double> record) const {
   write_fields(body_, body, &record[member_.size() + place * body_.size()]);
 }
 

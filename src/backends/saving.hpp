@@ -30,27 +30,20 @@ class SavedState {
   /// Whether it is that of `kernels-1`, and what it holds needs `upgrade_first_version`.
   bool is_first_version() const { return closing_.empty(); }
 
-  void write(MemberRecord member, std::span<double> record, const Slice& slice = {}) const;
-  void write(BodyRecord body, std::size_t place, std::span<double> record) const;
+  void write(const MemberRecord& member, std::span<double> record, const Slice& slice = {}) const;
+  void write(const BodyRecord& body, std::size_t place, std::span<double> record) const;
   void read(std::span<const double> record, MemberRecord& member) const;
   void read(std::span<const double> record, std::size_t place, BodyRecord& body) const;
   Slice slice_in(std::span<const double> record) const;
 
  private:
-  template <class Record>
-  struct Field {
-    double (*get)(Record&) = nullptr;  ///< With `set`, for one that is not a double.
-    void (*set)(Record&, double) = nullptr;
-    double& (*place)(Record&) = nullptr;
-  };
-
   SavedState() = default;
   static SavedState first_version(const Problem& problem);
   std::size_t bodies_end() const { return member_.size() + bodies_ * body_.size(); }
 
   std::size_t bodies_ = 0;
-  std::vector<Field<MemberRecord>> member_;
-  std::vector<Field<BodyRecord>> body_;
+  std::vector<components::SavedField<MemberRecord>> member_;
+  std::vector<components::SavedField<BodyRecord>> body_;
   std::vector<double> closing_;
 };
 

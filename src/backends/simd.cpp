@@ -32,7 +32,7 @@ std::vector<SimdTarget> usable_targets() {
 template <SimdTarget Target>
 kernels::CpuKernel find_for_target(const kernels::KernelSpec& spec, kernels::Layout layout) {
   using enum kernels::Arithmetic;
-  if (const auto kernel = kernels::find_three_body_kernel<Target>(spec);
+  if (const auto kernel = kernels::find_unrolled_kernel<Target>(spec);
       kernel.run != nullptr && layout == kernels::Layout::across_members) {
     return kernel;
   }

@@ -17,6 +17,7 @@ void rewind_body(BodyRecord& b) {
     b.v[k] = {b.previous.v[k].hi, b.previous.v[k].lo, 0};
   }
   b.least2 = is_moving(b) ? b.previous.least2 : b.least2;
+  b.suspect = is_moving(b) ? b.previous.suspect : b.suspect;
 }
 
 }  // namespace
@@ -200,6 +201,7 @@ void StopFinder::apply(const kernels::Program& program, DoubtfulStep& step,
       std::ranges::copy(probe.bodies.back().q, b.q);
       std::ranges::copy(probe.bodies.back().v, b.v);
       b.partner = stop->condition.partner;
+      b.suspect = b.previous.suspect;
       b.impact_speed = probe.bodies.back().impact_speed;
       stop_alone(b, stop->condition.status, stop->offset);
     }

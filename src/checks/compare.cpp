@@ -23,6 +23,8 @@ std::vector<const char*> usual_candidates(Split split) {
               "wisdom-holman-modified-kick",
               "saba-8-6-4",
               "saba-10-6-4"};
+    case Split::hybrid:
+      return {"saba-1", "saba-2", "saba-4"};
     case Split::regularized:
       return {"leapfrog", "blanes-moan-4", "kahan-li-8", "multi-product-8", "multi-product-12"};
     case Split::kinetic:

@@ -150,9 +150,11 @@ double evaluation_work(const Sample& sample) {
   const auto massive = static_cast<double>(census(sample).massive.size());
   const auto bodies = static_cast<double>(problem.bodies);
   const double pairs = massive * (bodies - (massive + 1) / 2);
-  const double drift = problem.split == Split::kepler ? 40 : 4;
+  const double drift = has_central_body(problem) ? 40 : 4;
   return static_cast<double>(sample.members.count) * (pairs + drift * bodies) *
-         (problem.split == Split::regularized ? 2 : 1) *
+         (problem.split == Split::hybrid        ? 8
+          : problem.split == Split::regularized ? 2
+                                                : 1) *
          (problem.precision == Precision::double_double ? 20 : 1);
 }
 

@@ -93,7 +93,7 @@ Problem without_stops(Problem problem) {
 }
 
 bool has_steady_steps(const Problem& problem) {
-  return problem.tolerance <= 0 && problem.split != Split::regularized;
+  return !is_clocked(problem);
 }
 
 std::vector<Wide> output_times(const Problem& problem, const Members& members, double steps) {

@@ -30,7 +30,8 @@ double step_noise(const Problem& problem) {
   }
   const double stages = evaluations_per_step(problem.scheme) + problem.scheme.pre_stages.size();
   const double rounding = unit * (problem.fast_math ? 4 : 1) * weights * std::sqrt(stages);
-  return std::max(rounding, problem.tolerance);
+  return std::max(rounding,
+                  problem.split == Split::hybrid ? problem.encounter_tolerance : problem.tolerance);
 }
 
 bool same_bits(double a, double b) {
@@ -162,14 +163,23 @@ class Evidence {
     }
 
     Members members = sample.members;
+    for (std::size_t m = 0; switches() && m < members.count; ++m) {
+      // A dt that is far too long is not the step taken, and halving it would change nothing.
+      for (const Trace* run : {&timed_.tested, &timed_.exact}) {
+        const Outcome& end = run->outcomes.members[m];
+        const double mean = std::abs(end.elapsed.hi) / static_cast<double>(end.steps);
+        members.dt[m] = mean > 0 ? std::min(members.dt[m].hi, mean) : members.dt[m];
+      }
+    }
     for (int i = 0; i < (free.tolerance > 0 ? 1 : 2); ++i) {
       free.max_steps *= 2;
       free.tolerance /= 16;
+      free.encounter_tolerance /= 16;
       for (Wide& dt : members.dt) {
         dt = {dt.hi / 2, dt.lo / 2};
       }
       refined_.push_back(trace(cheapest, free, members, times_));
-      if (i == 0 && lands_freely()) {
+      if (i == 0 && (lands_freely() || switches())) {
         finer_exact_ = trace(*make_reference_backend(), free, members, times_);
       }
     }
@@ -232,6 +242,21 @@ class Evidence {
     return sample_.problem.split == Split::regularized && sample_.problem.tolerance <= 0;
   }
 
+  /// In the hybrid split back ends switch at different moments, and so differ by their truncation.
+  bool switches() const { return sample_.problem.split == Split::hybrid; }
+
+  /// The most by which either back end's orbit has moved so far when its step was shortened.
+  double truncation(std::size_t member, std::size_t body, std::size_t last) const {
+    double most = 0;
+    for (std::size_t k = 0; k <= last; ++k) {
+      const Gauge gauge(sample_, member, {timed_.exact.states.data(), k + 1});
+      const double own = gauge.distance(timed_.tested.states[k], refined_.back().states[k], body);
+      const double sum = own + gauge.distance(finer_exact_.states[k], body);
+      most = std::isnan(sum) ? INFINITY : std::max(most, sum);
+    }
+    return most;
+  }
+
   bool cut_short(std::size_t member, std::size_t k) const {
     const Outcome& outcome = timed_.tested.outcomes.members[member];
     const double start = sample_.problem.t_start.hi;
@@ -290,7 +315,8 @@ class Evidence {
       landing = std::fmax(landing, 10 * gauge.distance(finer_exact_.states[k], body));
     }
     for (std::size_t body = 0; body < response.size(); ++body) {
-      const double bound = bound_margin * response[body] + landing;
+      const double bound = bound_margin * response[body] + landing +
+                           (switches() ? 10 * truncation(member, body, k) : 0);
       judge(result, gauge.distance(timed_.tested.states[k], body), bound, times_[k].hi);
       const double watched = gauge.distance(watched_.states[k], body);
       if (same_steps && !std::isnan(watched)) {
@@ -330,7 +356,7 @@ class Evidence {
   Outcomes exact_outcomes_;
   Runs timed_;                  ///< Without stops, as are the rest.
   Runs counted_;                ///< After whole steps, where `lands_freely`.
-  Trace finer_exact_;           ///< The reference at half the step, likewise.
+  Trace finer_exact_;           ///< The reference at half the step, where it is needed.
   std::vector<Trace> refined_;  ///< At half and a quarter of the step, or a tighter tolerance.
 };
 

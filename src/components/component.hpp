@@ -19,7 +19,8 @@ enum class Dimension { none, length, time, rate, energy };
 enum class Range { any, not_negative, positive };
 
 struct Key {
-  std::string_view table;  ///< "system", "stop", "output", or "force" for one of a [[force]].
+  std::string_view
+      table;  ///< "system", "integrate", "stop", "output", or "force" for one of a [[force]].
   std::string_view name;
   Dimension dimension = Dimension::none;
   Range range = Range::any;
@@ -54,11 +55,30 @@ struct Dataset {
   double Outcome::*value;
 };
 
+/// A field of a record, as a checkpoint holds it.
+template <class Record>
+struct SavedField {
+  double (*get)(const Record&);
+  void (*set)(Record&, double);
+};
+
+template <class X>
+void assign_saved(X& value, double saved) {
+  value = static_cast<X>(static_cast<std::conditional_t<std::is_enum_v<X>, int, X>>(saved));
+}
+
+/// A `SavedField`, from an expression in the record `r`.
+#define KD_SAVED(expression)                                                       \
+  {                                                                                \
+    [](const auto& r) { return static_cast<double>(expression); },                 \
+        [](auto& r, double saved) { components::assign_saved(expression, saved); } \
+  }
+
 /// The fields that its steps change. Any change to the lists needs a new version.
 struct Saved {
   int version = 1;
-  std::vector<double& (*)(kernels::MemberRecord&)> member = {};
-  std::vector<double& (*)(kernels::BodyRecord&)> body = {};
+  std::vector<SavedField<kernels::MemberRecord>> member = {};
+  std::vector<SavedField<kernels::BodyRecord>> body = {};
 };
 
 /// A member at the start. Its records have their masses, radii and states.
@@ -102,8 +122,9 @@ std::vector<const Component*> used_by(const Problem& problem);
 
 /// The names of the components' keys in one table of a run file.
 std::vector<std::string> keys_in(std::string_view table);
-/// Those of [system], which a model's parameters join, and of [output].
+/// Those of [system], which a model's parameters join, of [integrate] and of [output].
 std::vector<std::string> system_keys();
+std::vector<std::string> integrate_keys();
 std::vector<std::string> output_keys();
 
 std::vector<std::string> force_kinds();
@@ -134,7 +155,13 @@ inline bool loses_bodies(const Problem& problem) {
 
 /// Whether a step's length in time is found only by taking it.
 inline bool is_clocked(const Problem& problem) {
-  return problem.tolerance > 0 || problem.split == Split::regularized;
+  return problem.tolerance > 0 || problem.split == Split::regularized ||
+         problem.split == Split::hybrid;
+}
+
+/// Whether some drifts are Kepler motion about the first body.
+inline bool has_central_body(const Problem& problem) {
+  return problem.split == Split::kepler || problem.split == Split::hybrid;
 }
 
 /// Whether the scheme needs nothing but the flows of two parts.

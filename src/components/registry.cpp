@@ -10,6 +10,8 @@
 #include "components/observers/least_separation.hpp"
 #include "components/observers/megno.hpp"
 #include "components/observers/mergers.hpp"
+#include "components/observers/resolution.hpp"
+#include "components/splits/hybrid.hpp"
 #include "components/splits/kepler.hpp"
 #include "components/splits/kinetic.hpp"
 #include "components/splits/regularized.hpp"
@@ -20,9 +22,9 @@ namespace kickdrift::components {
 const std::vector<Component>& all() {
   // clang-format off
   static const std::vector<Component> components = {
-      kinetic_split(), kepler_split(), regularized_split(),
+      kinetic_split(), kepler_split(), regularized_split(), hybrid_split(),
       gravity(), relativity(), model(), oblateness(),
-      escape(), encounter(), megno(), energy_stop(), least_separation(), mergers()};
+      escape(), encounter(), megno(), energy_stop(), least_separation(), mergers(), resolution()};
   // clang-format on
   return components;
 }
@@ -53,6 +55,13 @@ std::vector<std::string> keys_in(std::string_view table) {
 std::vector<std::string> system_keys() {
   std::vector<std::string> names = keys_in("system");
   names.insert(names.begin(), {"model", "units", "G", "center", "bodies", "epoch"});
+  return names;
+}
+
+std::vector<std::string> integrate_keys() {
+  std::vector<std::string> names = keys_in("integrate");
+  names.insert(names.begin(), {"scheme", "split", "dt", "steps", "tolerance", "t_start", "t_end",
+                               "max_steps", "precision", "compensated", "corrector", "math"});
   return names;
 }
 

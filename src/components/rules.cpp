@@ -53,6 +53,12 @@ std::size_t massive_of(R r) {
   return r.extent != nullptr ? r.extent->massive : 0;
 }
 
+/// Those that bear on each other's steps. In the hybrid split a massless body goes by itself.
+std::size_t coupled_bodies(R r) {
+  const Problem& p = r.problem;
+  return p.split == Split::hybrid ? std::min(p.bodies, massive_of(r) + 1) : p.bodies;
+}
+
 /// The first component in use that is not among `names`; empty if there is none.
 std::string_view first_lacking(R r, const std::vector<std::string>& names) {
   for (const components::Component* component : components::used_by(r.problem)) {
@@ -71,6 +77,9 @@ Text bad_numbers(R r) {
   }
   if (is_bad(p.gravitational_constant.hi) || p.gravitational_constant.hi == 0) {
     return "G must be finite and above zero";
+  }
+  if (is_bad(p.encounter_tolerance) || p.encounter_tolerance == 0) {
+    return "encounter_tolerance must be finite and above zero";
   }
   const auto values = {p.light_speed.hi,       p.tolerance,
                        p.stops.escape,         p.stops.encounter,
@@ -130,7 +139,8 @@ Text out_of_range(R r) {
   const double sizes = is_single(r) ? 1e6 : 1e50;
   const auto is_out = [](double x, double range) { return x > range || x < 1 / range; };
   const bool has_gradients = std::ranges::any_of(p.scheme.stages, has_gradient);
-  const bool has_energy = p.stops.energy_error > 0 || p.split == Split::regularized;
+  const bool has_energy =
+      p.stops.energy_error > 0 || p.split == Split::regularized || p.split == Split::hybrid;
   for (std::size_t member = 0; is_gravity(p) && member < r.members->count; ++member) {
     const Wide* q = &r.members->position[3 * member * p.bodies];
     double size = 0;
@@ -191,7 +201,7 @@ Text too_large_for_a_block(R r) {
   const bool is_chunked = r.extent->massive <= most / 2 && !is_clocked(p) && !p.megno;
   const bool is_tiled = !p.scheme.stages.empty() && !any_stage(p.scheme, is_shifted) &&
                         first_lacking(r, r.backend->large_components).empty();
-  return say(p.bodies > most && !is_chunked && !is_tiled,
+  return say(coupled_bodies(r) > most && !is_chunked && !is_tiled,
              "on the {} back end a member of more than {} bodies needs either fixed steps, no "
              "MEGNO and at most {} massive bodies, or the kinetic split with drifts and kicks and "
              "no stops or [[force]]; this has {} bodies, {} massive; use --backend cpu",
@@ -213,6 +223,32 @@ Text unfit_for_mergers(R r) {
                    "a run with {} cannot go on after a merger or a removal; leave that out, or "
                    "set on_collision and on_escape to \"stop\"",
                    obstacle);
+}
+
+Text unfit_for_hybrid(R r) {
+  const Problem& p = r.problem;
+  const Scheme& s = p.scheme;
+  if (p.tolerance > 0) {
+    return "the hybrid split takes dt, its longest step, and encounter_tolerance; with a tolerance "
+           "alone use split = \"regularized\"";
+  }
+  if (s.stages.empty() || any_stage(s, is_shifted) || is_processed(r)) {
+    return fmt::format(
+        "the hybrid split needs a plain list of drifts and kicks, and adds its own corrector, so "
+        "not '{}'; use 'wisdom-holman' or 'saba-2'",
+        s.name);
+  }
+  const auto is_about_another = [](const Force& force) { return force.source != 0; };
+  const char* obstacle = p.precision != Precision::double_ ? "a precision other than double"
+                         : p.megno || p.stops.megno > 0    ? "MEGNO"
+                         : p.stops.energy_error > 0        ? "the energy_error stop"
+                         : p.fast_math                     ? "math = \"fast\""
+                         : std::ranges::any_of(p.forces, is_about_another)
+                             ? "a force whose source is not the first body"
+                             : nullptr;
+  return say(obstacle != nullptr,
+             "the hybrid split does not go with {}; leave that out, or use split = \"regularized\"",
+             obstacle);
 }
 
 const Rule table[] = {
@@ -262,6 +298,10 @@ const Rule table[] = {
        return say(r.problem.split == Split::regularized && r.problem.bodies < 2,
                   "the regularized split needs two bodies or more");
      }},
+    {"integrate", "split",
+     "The hybrid split | `dt`, drifts and kicks with no corrector, double precision, and no MEGNO, "
+     "`energy_error` stop or `math = \"fast\"`. A force's source is the first body.",
+     [](R r) { return r.problem.split == Split::hybrid ? unfit_for_hybrid(r) : Text(); }},
     {"integrate", "tolerance", "The Kepler split | Fixed steps, but on `reference`",
      [](R r) {
        return say(r.problem.split == Split::kepler && r.problem.tolerance > 0 && !on_reference(r),
@@ -367,11 +407,11 @@ const Rule table[] = {
      "regularized split, within 1e±30 and 1e±250.",
      [](R r) { return on_kernels(r) && r.members != nullptr ? out_of_range(r) : Text(); }},
     {"", "",
-     "`tolerance`, the regularized split and MEGNO; multi-product schemes and tableaux | At most "
-     "4,096 bodies; 4,096 massive ones",
+     "`tolerance`, the regularized split and MEGNO; the hybrid split, multi-product schemes and "
+     "tableaux | At most 4,096 bodies; 4,096 massive ones",
      [](R r) {
        const Problem& p = r.problem;
-       const std::size_t count = p.megno || is_clocked(p)  ? p.bodies
+       const std::size_t count = p.megno || is_clocked(p)  ? coupled_bodies(r)
                                  : p.scheme.stages.empty() ? massive_of(r)
                                                            : 0;
        return r.extent == nullptr
@@ -403,7 +443,8 @@ const Rule table[] = {
                         r.backend->backend, r.backend->most_operations, r.extent->operations);
      }},
     {"", "",
-     "More than 256 bodies, on `cuda` | Fixed steps, no MEGNO and at most 128 massive; or the "
+     "More than 256 bodies, on `cuda` | The hybrid split and fewer massive ones; fixed steps, no "
+     "MEGNO and at most 128 massive; or the "
      "kinetic split with drifts and unshifted kicks, and no stop, least separation or `[[force]]`",
      [](R r) { return r.extent != nullptr ? too_large_for_a_block(r) : Text(); }},
 };

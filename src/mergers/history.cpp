@@ -191,6 +191,7 @@ void History::close_segment(const Problem& problem, const Outcomes& ends, std::s
   end.stop_body = number_of(end.stop_body);
   end.stop_partner = number_of(end.stop_partner);
   end.steps += outcome_.steps;
+  end.suspect = static_cast<std::int8_t>(end.suspect | (outcome_.suspect & ~suspect::energy));
   end.least_separation = std::min(end.least_separation, outcome_.least_separation);
   outcome_ = end;
   if (!has_event) {
@@ -233,7 +234,9 @@ Outcome History::outcome(const Problem& problem, const History& first) const {
     end.spin = end.spin + widen_all<Real>(spin_removed_);
     end.bulk_energy = start.bulk_energy;
     compare_invariants(start, end, problem.precision, result);
-    result.suspect = is_energy_suspect(start, end) ? suspect::energy : 0;
+    result.suspect =
+        static_cast<std::int8_t>((result.suspect & ~suspect::energy) |
+                                 (is_energy_suspect(start, end) ? suspect::energy : 0));
   });
   return result;
 }
@@ -263,7 +266,7 @@ void History::each_field(Visit visit) {
   visit_wide({&energy_removed_, 1});
   visit_wide(spin_removed_);
   [&](auto&... fields) { (visit(fields), ...); }(has_first_body_, events_, outcome_.steps,
-                                                 outcome_.least_separation);
+                                                 outcome_.least_separation, outcome_.suspect);
 }
 
 void History::save(std::vector<double>& record) const {

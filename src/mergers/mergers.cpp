@@ -16,7 +16,7 @@ namespace {
 
 constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 /// Begins each member's saved record. A change to `History::each_field` needs another.
-constexpr double record_version = 17e12 + 1;
+constexpr double record_version = 17e12 + 2;
 
 /// Members of one size, which a back end runs together.
 struct Cohort {

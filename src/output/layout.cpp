@@ -257,7 +257,7 @@ Layout layout_for(const SweepPlan& plan, Shard shard) {
 }
 
 ResultHeader header_for(const SweepPlan& plan, Shard shard) {
-  constexpr std::array<const char*, 3> splits = {"kinetic", "kepler", "regularized"};
+  constexpr std::array splits = {"kinetic", "kepler", "regularized", "hybrid"};
   constexpr std::array<const char*, 3> precisions = {"single", "double", "double-double"};
   const Problem& problem = plan.problem;
   ResultHeader header;

@@ -17,6 +17,8 @@ struct SuspectReason {
 
 inline constexpr std::array suspect_reasons = {
     SuspectReason{suspect::energy, "energy", "the energy is off by more than 1%"},
+    SuspectReason{suspect::encounter, "encounter", "an encounter was too quick for the step"},
+    SuspectReason{suspect::pericentre, "pericentre", "a pericentre was too quick for the step"},
 };
 
 }  // namespace kickdrift

@@ -27,12 +27,15 @@ void store(std::vector<Wide>& values, std::size_t body, const Vec<Real>& vector)
 template <class Real>
 class Run final : public mergers::Segment {
  public:
-  Run(Problem problem, const Members& members, std::span<const Wide> delays, int threads,
+  Run(const Problem& problem, const Members& members, std::span<const Wide> delays, int threads,
       Noise noise)
-      : problem_(std::move(problem)), threads_(threads) {
+      : problem_(adaptive_part(problem)), threads_(threads) {
     members_.reserve(members.count);
     for (std::size_t i = 0; i < members.count; ++i) {
       members_.emplace_back(problem_, members, i, noise, delays.empty() ? Wide{} : delays[i]);
+      if (problem.split == Split::hybrid) {
+        members_.back().allow_kepler_steps(problem.scheme, members.dt[i]);
+      }
     }
   }
 
@@ -138,8 +141,9 @@ class Run final : public mergers::Segment {
 
   void restore(std::span<const double> records) override {
     const std::size_t expected = save().size();
-    // Version 1 lacked each member's last number, which is three doubles.
-    const bool is_first_version = records.size() + 3 * members_.size() == expected;
+    // Version 1 lacked each member's last numbers: one of three doubles, and one for each body.
+    const bool is_first_version =
+        records.size() + (3 + problem_.bodies) * members_.size() == expected;
     if (records.size() != expected && !is_first_version) {
       throw InputError(fmt::format(
           "the saved state has {} numbers where these members need {}; it is from another run",
@@ -170,9 +174,10 @@ class Run final : public mergers::Segment {
 };
 
 Capabilities reference_capabilities() {
-  Capabilities own = {"reference",
-                      {"kinetic", "kepler", "regularized", "gravity", "gr", "model", "escape",
-                       "encounter", "megno", "energy_error", "least_separation", "mergers"}};
+  Capabilities own = {
+      "reference",
+      {"kinetic", "kepler", "regularized", "hybrid", "gravity", "gr", "model", "escape",
+       "encounter", "megno", "energy_error", "least_separation", "mergers", "resolution"}};
   for (const auto& [kind, maker] : force_makers<Quad>()) {
     own.components.push_back(kind);
   }
@@ -200,9 +205,9 @@ class ReferenceBackend final : public Backend {
   void check(const Problem& problem, const Members& sample) const override {
     check_rules({problem, &capabilities_, &sample});
     // `start` lets this pass: one such member in a sweep ends as non_finite, and the rest go on.
-    if (problem.split == Split::kepler && sample.count > 0 && sample.mass[0].hi == 0) {
+    if (has_central_body(problem) && sample.count > 0 && sample.mass[0].hi == 0) {
       throw InputError(
-          "the Kepler split needs a first body with mass; list the central body first");
+          "the Kepler and hybrid splits need a first body with mass; list the central body first");
     }
   }
 

@@ -7,7 +7,9 @@
 #include "components/component.hpp"
 #include "reference/noise.hpp"
 #include "reference/observers/megno.hpp"
+#include "reference/observers/resolution.hpp"
 #include "reference/observers/step_search.hpp"
+#include "reference/splits/hybrid.hpp"
 
 namespace kickdrift::reference {
 
@@ -29,7 +31,8 @@ class Member {
       : setup_(std::make_shared<Setup<Real>>(problem, members, index, delay)),
         noise_(noise),
         phase_(setup_->start),
-        ends_(problem.bodies) {
+        ends_(problem.bodies),
+        reasons_(problem.bodies) {
     setup_->bodies.for_each_pair([&](std::size_t i, std::size_t j) {
       least_ = std::min(least_, norm(to_double(phase_.q[j] - phase_.q[i])));
     });
@@ -45,6 +48,11 @@ class Member {
       shadow_.start(*setup_, h_);
       shadow_.pull_back(phase_);
     }
+  }
+
+  /// Makes its adaptive steps those of the hybrid split.
+  void allow_kepler_steps(const Scheme& scheme, Wide dt) {
+    kepler_steps_ = std::make_shared<KeplerSteps<Real>>(*setup_, scheme, widen<Real>(dt));
   }
 
   /// Takes one whole step, or returns false if the member has ended or the step would pass `time`.
@@ -69,6 +77,9 @@ class Member {
       shadow_.follow(*setup_, phase_, h);
     }
     stop_within_step(from, h, h);
+    if (!ended()) {
+      judge_step(*setup_, from, phase_, reasons_);
+    }
     stop_non_finite();
     stop_on_thresholds();
     return true;
@@ -103,6 +114,10 @@ class Member {
   /// Of a member that has ended.
   Outcome outcome() const {
     const Invariants<Real> now = setup_->dynamics->invariants(phase_);
+    int reasons = setup_->is_suspect(phase_) ? suspect::energy : 0;
+    for (const std::size_t i : setup_->bodies.massive) {
+      reasons |= reasons_[i];
+    }
     return {cause_.status,
             static_cast<double>(phase_.t),
             steps_,
@@ -113,15 +128,14 @@ class Member {
             shadow_.megno(),
             shadow_.lyapunov(),
             follows_pairs() ? least_ : 0,
-            cause_.status != Status::non_finite && setup_->is_suspect(phase_) ? suspect::energy
-                                                                              : std::int8_t{0}};
+            static_cast<std::int8_t>(cause_.status != Status::non_finite ? reasons : 0)};
   }
 
   std::int8_t suspect_body(std::size_t i) const {
     const End& end = ends_[i];
-    return end.status != Status::non_finite && setup_->is_suspect(i, end.q, end.v, end.time)
-               ? suspect::energy
-               : 0;
+    const int energy = setup_->is_suspect(i, end.q, end.v, end.time) ? suspect::energy : 0;
+    return static_cast<std::int8_t>(
+        end.status != Status::non_finite && setup_->is_massless(i) ? energy | reasons_[i] : 0);
   }
 
   /// Hands `record` every variable that a step can change, to store or to replace.
@@ -140,6 +154,7 @@ class Member {
       shadow_.guess_moment();
     } else {
       record(shadow_.megno_moment);
+      std::ranges::for_each(reasons_, std::ref(record));
     }
   }
 
@@ -182,6 +197,10 @@ class Member {
 
   /// Shortens `h_` until a step passes, so that the step returned has that size.
   std::optional<Step> adaptive_step() {
+    if (const auto h = kepler_steps_ ? kepler_steps_->size_at(phase_) : std::nullopt) {
+      h_ = *h;
+      return Step{kepler_steps_->step(phase_, h_), h_};
+    }
     const Problem& problem = setup_->problem;
     const Tolerance tolerance{problem.tolerance, setup_->stepper.estimate_rounding()};
     for (int attempt = 0; attempt < 100; ++attempt) {
@@ -304,6 +323,7 @@ class Member {
   }
 
   std::shared_ptr<const Setup<Real>> setup_;
+  std::shared_ptr<const KeplerSteps<Real>> kepler_steps_;
   Noise noise_;
   Phase<Real> phase_;  ///< Processed while the member runs, physical once it has ended.
   Real h_ = 0;
@@ -312,6 +332,7 @@ class Member {
   Cause cause_;
   Shadow<Real> shadow_;
   std::vector<End> ends_;
+  std::vector<std::int8_t> reasons_;  ///< Each body's bits of `suspect`, but for the energy.
 };
 
 }  // namespace kickdrift::reference

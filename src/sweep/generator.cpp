@@ -296,13 +296,13 @@ class Generator {
     }
     const std::vector<std::string>& names = definition_.plan.body_names;
     const BodyRule& first = definition_.rules.front();
-    if (out_.mass[first_].hi == 0 &&
-        (problem_.split == Split::kepler || problem_.light_speed.hi > 0 ||
-         problem_.stops.encounter_hill > 0)) {
-      fail_member(cause_of(first.slots[Field::m]), first.place,
-                  fmt::format("the first body, {}, has no mass, but the kepler split, gr and "
-                              "encounter_hill take it as the central one; put the star first",
-                              shown(names[0])));
+    if (out_.mass[first_].hi == 0 && (has_central_body(problem_) || problem_.light_speed.hi > 0 ||
+                                      problem_.stops.encounter_hill > 0)) {
+      fail_member(
+          cause_of(first.slots[Field::m]), first.place,
+          fmt::format("the first body, {}, has no mass, but the kepler and hybrid splits, gr and "
+                      "encounter_hill take it as the central one; put the star first",
+                      shown(names[0])));
     } else if (total_mass_ == 0 && definition_.center) {
       fail_member(cause_of(first.slots[Field::m]), definition_.system_place,
                   "center = true needs a body with mass");

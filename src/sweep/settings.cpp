@@ -157,7 +157,7 @@ void choose_scheme(RunFile& file, const Node& integrate) {
   Problem& problem = file.problem();
   if (const Node* scheme = integrate.find("scheme")) {
     problem.scheme = read_scheme(*scheme, file.values);
-  } else if (problem.split == Split::kepler && problem.tolerance == 0) {
+  } else if (has_central_body(problem) && problem.tolerance == 0) {
     problem.scheme = find_scheme("wisdom-holman");
   } else {
     problem.scheme = find_scheme(problem.tolerance > 0 ? "multi-product-12" : "leapfrog");
@@ -174,12 +174,11 @@ void choose_scheme(RunFile& file, const Node& integrate) {
 
 void read_integrate(RunFile& file) {
   const Node& integrate = file.section("integrate");
-  check_keys(integrate, "[integrate]",
-             {"scheme", "split", "dt", "steps", "tolerance", "t_start", "t_end", "max_steps",
-              "precision", "compensated", "corrector", "math"});
+  check_keys(integrate, "[integrate]", components::integrate_keys());
   Problem& problem = file.problem();
   if (const Node* split = integrate.find("split")) {
-    problem.split = static_cast<Split>(as_choice(*split, {"kinetic", "kepler", "regularized"}));
+    problem.split =
+        static_cast<Split>(as_choice(*split, {"kinetic", "kepler", "regularized", "hybrid"}));
   }
   if (const Node* precision = integrate.find("precision")) {
     problem.precision =

@@ -33,7 +33,7 @@ class StepCheck : public MemberCheck {
         span_(problem().t_end.hi - problem().t_start.hi) {}
 
   void examine(const Hierarchy& system, std::uint64_t member) override {
-    if (problem().tolerance > 0 || is_drift_exact(system)) {
+    if (problem().tolerance > 0 || problem().split == Split::hybrid || is_drift_exact(system)) {
       return;
     }
     double depth = 0;

@@ -3,7 +3,7 @@ kickdrift_test(backends NO_CTEST
           stops_test.cpp chaos_test.cpp identity_test.cpp limits_test.cpp statistics_test.cpp
           last_step_test.cpp moments_test.cpp invariance_test.cpp extremes_test.cpp swarm_test.cpp
           components_test.cpp kernel_choice_test.cpp listed_forces_test.cpp
-          oblateness_test.cpp mergers_test.cpp
+          oblateness_test.cpp mergers_test.cpp hybrid_test.cpp resolution_test.cpp
   LIBRARIES kickdrift_backends kickdrift_reference kickdrift_sweep kickdrift_test_support
             OpenMP::OpenMP_CXX)
 gtest_discover_tests(test_backends TEST_PREFIX backends. TEST_FILTER -*cuda*:Emulated*
@@ -38,11 +38,13 @@ if(KICKDRIFT_HAS_CUDA)
       "RC_PARAMS=seed=1;KICKDRIFT_CACHE=${PROJECT_BINARY_DIR}/kernel-cache")
   endfunction()
   foreach(suite Schemes Published Kepler Timing LastStep Stops Moments Extremes Chaos Limits Identity
-                Mergers)
+                Mergers Hybrid Resolution)
     add_device_test(${suite} */${suite}.*/cuda lockstep)
   endforeach()
   add_device_test(Oblateness */Oblateness.*/cuda lockstep)
   add_device_test(Identity.compiled */Identity.*/cuda_compiled lockstep)
+  add_device_test(Hybrid.compiled */HybridBits.*/cuda_compiled lockstep)
+  add_device_test(Hybrid.generic */HybridBits.*/cuda lockstep)
   # One thread at a time shows a missing barrier, but is ten times slower.
   set(with_barriers */Identity.AChaotic*/cuda */Identity.MidSize*/cuda */Identity.TheRarer*/cuda)
   list(JOIN with_barriers : filter)

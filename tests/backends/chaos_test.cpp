@@ -52,11 +52,9 @@ INSTANTIATE_ON(Chaos, every_backend);
 
 /// The kernels' tangent, read from their saved state: 16 numbers for the member, then for each body
 /// 15 that begin with each axis's q, its low part, v and its low part, and each axis's two
-/// tangents.
+/// tangents. A list of drifts and kicks adds two more, for the tide.
 TEST(Tangent, MatchesFiniteDifferencesOfTheSchemeItself) {
   const auto backend = make_backend("cpu");
-  const auto at = [](std::size_t body, int axis) { return 16 + 21 * body + 4 * axis; };
-  const auto tangent = [](std::size_t i) { return 31 + 21 * (i / 3) + 2 * (i % 3); };
   Case planets = cases::gravity(
       "1 0 0 0 0 0 0   0.01 1 0 0 0 1.2 0.1   0.02 -2.3 0 0 0 -0.65 0   0 0 4 0.1 -0.5 0 0", 6,
       0.6);
@@ -64,6 +62,9 @@ TEST(Tangent, MatchesFiniteDifferencesOfTheSchemeItself) {
   for (const Case& c : {with_scheme(planets, "chin-4c"), with_scheme(planets, "nystrom-4"),
                         with_scheme(planets, "wisdom-holman", Split::kepler),
                         with_scheme(planets, "chin-4a", Split::kepler)}) {
+    const std::size_t each = c.problem.scheme.stages.empty() ? 21 : 23;
+    const auto at = [&](std::size_t body, int axis) { return 16 + each * body + 4 * axis; };
+    const auto tangent = [&](std::size_t i) { return 31 + each * (i / 3) + 2 * (i % 3); };
     const auto nudged_run = [&](double nudge) {
       const auto integration = backend->start(c.problem, c.members);
       std::vector<double> state = integration->save();

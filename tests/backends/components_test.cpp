@@ -26,7 +26,7 @@ TEST(Rules, AreTheRowsOfTheManualsLimits) {
 
 TEST(Rules, RefuseAComponentThatABackEndDoesNotName) {
   Case c = four_bodies();
-  const Capabilities simple = {"simple", {"kinetic", "gravity"}};
+  const Capabilities simple = {"simple", {"kinetic", "gravity", "resolution"}};
   check_rules({c.problem, &simple});
   c.problem.stops.escape = 5;
   EXPECT_REFUSED(check_rules({c.problem, &simple}), "the simple back end lacks 'escape'");

@@ -121,7 +121,8 @@ TEST_P(Extremes, ALostEnergyIsSuspectInAnyFrame) {
     body = [{m = 1, vx = {values = [0, 1000]}}, {m = 1e-3, a = 1, e = 0.9, mean_anomaly = 180}]
     integrate = {dt = {values = [0.1, 0.002]}, t_end = 5})"));
   for (std::size_t m = 0; m < 4; ++m) {
-    EXPECT_EQ(result.members[m].suspect, m % 2 == 0 ? suspect::energy : 0) << m;
+    EXPECT_EQ(result.members[m].suspect, m % 2 == 0 ? suspect::energy | suspect::encounter : 0)
+        << m;
   }
   EXPECT_LT(result.members[2].energy_error, 1e-6);  // The frame's motion hides it here.
 }
@@ -141,7 +142,8 @@ TEST_P(Extremes, AMasslessBodyAboutOneMassIsSuspectAlone) {
     integrate = {dt = 0.1, t_end = 20}
     stop = {escape = 10})"));
   EXPECT_EQ(result.members[0].suspect, 0);
-  EXPECT_EQ(result.body_suspect, (std::vector<std::int8_t>{0, suspect::energy, 0}));
+  EXPECT_EQ(result.body_suspect,
+            (std::vector<std::int8_t>{0, suspect::energy | suspect::encounter, 0}));
 }
 
 TEST_P(Extremes, AModelThatLosesItsEnergyIsSuspect) {

@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include <cmath>
+#include <cstring>
 #include <numbers>
 #include <string>
 
@@ -47,6 +48,17 @@ Case regularized(Case c, double tolerance);
 Case reversed(Case c, const States& state);
 /// The members with these numbers.
 Case subset(const Case& c, const std::vector<std::size_t>& numbers);
+
+/// Pauses at every chance, and goes on from the saved state wherever that has got further.
+inline void advance_with_restarts(Integration& integration, Wide time) {
+  std::vector<double> last = integration.save();
+  while (!integration.advance(time, [] { return true; })) {
+    std::vector<double> records = integration.save();
+    if (std::memcmp(records.data(), last.data(), sizeof(double) * last.size()) != 0) {
+      integration.restore(last = std::move(records));
+    }
+  }
+}
 
 /// Four bodies of unequal mass with no close approach before t = 1.
 Case four_bodies();

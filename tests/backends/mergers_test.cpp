@@ -14,7 +14,8 @@ namespace {
 class Mergers : public OnBackend {};
 
 const char* const every_stepper[] = {"dt = 0.3", "dt = 0.3, scheme = 'chin-4c'",
-                                     "dt = 0.3, split = 'kepler'", "tolerance = 1e-12"};
+                                     "dt = 0.3, split = 'kepler'", "dt = 0.3, split = 'hybrid'",
+                                     "tolerance = 1e-12"};
 
 /// With this G the bodies fly straight, to 1e-20 of their paths.
 Case in_free_flight(const std::string& bodies, const char* steps, const char* more = "") {
@@ -140,6 +141,7 @@ Case crowded_planets(const char* steps) {
 }
 
 const char* const crowded_steppers[] = {"dt = 0.05, split = 'kepler'",
+                                        "dt = 0.05, split = 'hybrid'",
                                         "tolerance = 1e-8, split = 'regularized'"};
 
 TEST_P(Mergers, OutputsPausesAndBatchesChangeNoBit) {
@@ -168,9 +170,7 @@ TEST_P(Mergers, OutputsPausesAndBatchesChangeNoBit) {
       integration = backend_->start(c.problem, c.members);
       integration->restore(records);
     }
-    while (!integration->advance(25, [] { return true; })) {
-      integration->restore(integration->save());
-    }
+    advance_with_restarts(*integration, 25);
     EXPECT_TRUE(same_bits(integration->finish(), whole)) << steps;
     EXPECT_NEAR(integration->progress().members_done, 6, 0.2);
     EXPECT_EQ(bits_of(run(subset(c, {4})), 0), bits_of(whole, 4)) << steps;
@@ -180,9 +180,7 @@ TEST_P(Mergers, OutputsPausesAndBatchesChangeNoBit) {
   }
 }
 
-TEST_P(Mergers, KeepMassMomentumAndEnergy) {
-  const Case c = crowded_planets("tolerance = 1e-12, split = 'regularized'");
-  const Outcomes end = run(c);
+void expect_kept(const Case& c, const Outcomes& end, double error) {
   for (std::size_t m = 0; m < c.members.count; ++m) {
     double mass = 0;
     double momentum = 0;
@@ -194,10 +192,17 @@ TEST_P(Mergers, KeepMassMomentumAndEnergy) {
     }
     EXPECT_NEAR(mass, 0, 1e-15);
     EXPECT_NEAR(momentum, 0, 1e-14);
-    // Some hundred steps of 1e-12 each.
-    EXPECT_LT(end.members[m].energy_error, 1e-9);
-    EXPECT_LT(end.members[m].angular_momentum_error, 1e-9);
+    EXPECT_LT(end.members[m].energy_error, error);
+    EXPECT_LT(end.members[m].angular_momentum_error, error);
   }
+}
+
+TEST_P(Mergers, KeepMassMomentumAndEnergy) {
+  const Case regularized = crowded_planets("tolerance = 1e-12, split = 'regularized'");
+  expect_kept(regularized, run(regularized), 1e-9);  // Some hundred steps of 1e-12 each.
+  // What a corrector leaves is m^2 h^2 = 3e-7, times tens near the other planets.
+  const Case hybrid = crowded_planets("dt = 0.05, split = 'hybrid'");
+  expect_kept(hybrid, run(hybrid), 3e-5);
 }
 
 TEST_P(Mergers, AMemberMayOutgrowTheRangeThatInputIsHeldTo) {

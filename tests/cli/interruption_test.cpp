@@ -18,12 +18,14 @@ class Interruption : public Program {
     settings = {"integrate.dt=0.002", "ensemble.samples=16", "output.snapshots=12"};
   }
 
+  void expect_kills_to_change_no_bit(int count);
+
   std::uint64_t pending() const {
     return read_result_info(folder / "out.h5").totals.count(Status::pending);
   }
 };
 
-TEST_F(Interruption, FiftyKillsChangeNoBit) {
+void Interruption::expect_kills_to_change_no_bit(int count) {
   // A checkpoint at every chance keeps the run writing for much of its time.
   settings.emplace_back("output.checkpoint_seconds=0");
   const auto began = std::chrono::steady_clock::now();
@@ -32,7 +34,7 @@ TEST_F(Interruption, FiftyKillsChangeNoBit) {
 
   std::mt19937 random(2024);
   int kills_with_state = 0;
-  for (int kills = 0; kills < 50;) {
+  for (int kills = 0; kills < count;) {
     const Words division = {"--batch", std::to_string(16 + random() % 48), "--threads",
                             std::to_string(1 + random() % 2)};
     Process process(run("out.h5") + division + Words{"--resume"}, folder);
@@ -55,6 +57,21 @@ TEST_F(Interruption, FiftyKillsChangeNoBit) {
   EXPECT_GT(kills_with_state, 0);
   EXPECT_TRUE(ended_with(execute(run("out.h5") + Words{"--resume"}), 0));
   EXPECT_TRUE(same_datasets(folder / "out.h5", folder / "whole.h5"));
+}
+
+TEST_F(Interruption, FiftyKillsChangeNoBit) {
+  expect_kills_to_change_no_bit(50);
+}
+
+TEST_F(Interruption, KillsAmidEncountersAndMergersChangeNoBit) {
+  folder.write("sweep.toml", R"(
+    stop = {escape = 10, on_escape = "remove", on_collision = "merge"}
+    body = [{m = 1, radius = 0.02},
+            {count = 3, m = 2e-3, radius = 0.002, a = "1.25^index", inc = {rayleigh = 2}, mean_anomaly = {uniform = [0, 360]}},
+            {count = 4, a = {uniform = [0.5, 3]}, e = 0.3, peri = {uniform = [0, 360]}}]
+    integrate = {split = "hybrid", dt = 0.2, t_end = 1000})");
+  settings = {"ensemble.samples=40", "output.snapshots=4"};
+  expect_kills_to_change_no_bit(12);
 }
 
 TEST_F(Interruption, SignalsSaveTheWorkAndSetTheStatus) {

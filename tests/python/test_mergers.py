@@ -89,6 +89,11 @@ def test_an_event_agrees_with_ias15(case):
     assert error(split="regularized", tolerance=1e-13) < 1e-9
     # Of second order, so a quarter of the step leaves a sixteenth of the error.
     assert error(split="kepler", dt=0.0005) < error(split="kepler", dt=0.002) / 8
+    # At steps that the Kepler split cannot take, down to what the adaptive ones leave.
+    hybrid = [error(split="hybrid", dt=dt, encounter_tolerance=1e-13) for dt in (0.16, 0.04, 0.01)]
+    assert hybrid[0] < 1e-3
+    assert hybrid[1] < hybrid[0] / 4
+    assert hybrid[2] < hybrid[1] / 4
 
 
 @pytest.mark.parametrize("resolve", ["halt", "hardsphere", lambda *_: 0, None])

@@ -75,6 +75,20 @@ TEST(Examples, ThePythagoreanProblemLeavesItsBinary) {
   EXPECT_NEAR(to_elements(binary, 9).e, 0.988699, 1e-3);
 }
 
+TEST(Examples, ThatStopAtEncountersAreNotSuspect) {
+  for (const char* name : {"five-planets", "megno-map"}) {
+    const Sweep sweep = example(name);
+    std::vector<std::uint64_t> numbers;
+    for (std::uint64_t n = 0; n < sweep.plan().members; n += 13) {
+      numbers.push_back(n);
+    }
+    const Outcomes ends =
+        integrate(*make_cpu_backend(), sweep.plan().problem, sweep.generate(numbers).members);
+    EXPECT_GT(std::ranges::count(ends.members, Status::encounter, &Outcome::status), 10) << name;
+    EXPECT_THAT(ends.members, testing::Each(testing::Field(&Outcome::suspect, 0))) << name;
+  }
+}
+
 TEST(Examples, NeighbouringPlanetsComeAsNearAsInTheReference) {
   const Sweep sweep = example("five-planets");
   Problem problem = sweep.plan().problem;

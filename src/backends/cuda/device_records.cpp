@@ -60,7 +60,8 @@ void check_cub(cudaError_t error) {
 std::size_t scratch_bytes_for(int count) {
   kernels::Scratch partition;
   kernels::Scratch sum;
-  check_cub(partition_due(partition, nullptr, nullptr, count, nullptr, nullptr, own_stream()));
+  check_cub(
+      partition_members(partition, nullptr, {}, nullptr, count, nullptr, nullptr, own_stream()));
   check_cub(sum_travel(sum, nullptr, nullptr, count, false, nullptr, own_stream()));
   return std::max(partition.bytes, sum.bytes);
 }
@@ -148,15 +149,15 @@ void DeviceRecords::add_due(std::span<const int> listed) {
   due_count_ += static_cast<int>(listed.size());
 }
 
-std::vector<int> DeviceRecords::take_returned() {
+int DeviceRecords::put_first(kernels::Front front) {
   kernels::Scratch scratch = {scratch_.data(), scratch_bytes_};
   int* found = reinterpret_cast<int*>(result_.data());
-  check_cub(partition_due(scratch, members_.data(), due_.data(), due_count_, spare_list_.data(),
-                          found, own_stream()));
+  check_cub(partition_members(scratch, members_.data(), front, due_.data(), due_count_,
+                              spare_list_.data(), found, own_stream()));
   std::swap(due_, spare_list_);
-  int still_due = 0;
-  channel_.fetch(found, &still_due, sizeof still_due);
-  return take_from(still_due);
+  int count = 0;
+  channel_.fetch(found, &count, sizeof count);
+  return count;
 }
 
 std::vector<int> DeviceRecords::take_from(int first) {

@@ -51,8 +51,10 @@ class DeviceRecords {
 
   void add_due(std::span<const int> listed);
   int due_count() const { return due_count_; }
-  /// Waits for the device. Each takes members off the list, and returns them in ascending order.
-  std::vector<int> take_returned();
+  /// Waits for the device, and returns how many members of that kind now head the list.
+  int put_first(kernels::Front front);
+  /// Each takes members off the list, and returns them in ascending order.
+  std::vector<int> take_returned() { return take_from(put_first(kernels::Front::due)); }
   std::vector<int> take_all() { return take_from(0); }
   Headway headway(bool clocked);
 

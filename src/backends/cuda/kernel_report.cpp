@@ -6,7 +6,7 @@
 
 #include "backends/cuda/kernel_cache.hpp"
 #include "backends/cuda/launcher.hpp"
-#include "backends/routines.hpp"
+#include "backends/followers.hpp"
 #include "kickdrift/error.hpp"
 
 namespace kickdrift::backends {
@@ -14,7 +14,11 @@ namespace {
 
 Routine device_routine(const Problem& problem, const Members& members) {
   const std::vector<Group> groups = checked_groups(problem, members, cuda_capabilities());
-  Routine routine = compile(problem, groups.front().arrangement).running;
+  const Arrangement& whole = groups.front().arrangement;
+  const Routine running =
+      compile(problem, has_followers(problem, whole) ? leading_arrangement(whole, true) : whole)
+          .running;
+  Routine routine = running.kepler_steps ? *running.kepler_steps : running;
   kernels::Program& program = routine.program;
   if (const int chunk = cuda_chunk_size(program); chunk > 0 && is_separable(program)) {
     program.bodies = std::min(program.bodies, program.massive + chunk);

@@ -16,7 +16,7 @@ const char* name_of(Arithmetic arithmetic) {
 }
 
 const char* name_of(kernels::Stepper stepper) {
-  constexpr const char* names[] = {"kinetic", "kepler", "increments"};
+  constexpr const char* names[] = {"kinetic", "kepler", "increments", "hybrid"};
   return names[static_cast<int>(stepper)];
 }
 
@@ -49,6 +49,8 @@ std::string constants_of(const Program& p, bool thread_per_body) {
                                                   {"watch.escape", p.watch.escape},
                                                   {"watch.pairs", p.watch.pairs},
                                                   {"watch.energy", p.watch.energy},
+                                                  {"watch.resolution", p.watch.resolution},
+                                                  {"switching.is_on", p.switching.is_on},
                                                   {"forces_need_velocity", p.forces_need_velocity},
                                                   {"forces_need_time", p.forces_need_time}};
   for (const auto& [field, value] : choices) {
@@ -79,6 +81,11 @@ std::string constants_of(const Program& p, bool thread_per_body) {
   return text;
 }
 
+struct Part {
+  std::string type;
+  std::vector<const char*> headers;
+};
+
 constexpr const char* source_form = R"({includes}
 namespace kickdrift::kernels {{
 
@@ -87,7 +94,7 @@ extern "C" __global__ void __launch_bounds__({threads}, 1)
   Program program = launch.program;
   program.operations = launch.program.table;
 {constants}  using T = NumberFor<Arithmetic::{arithmetic}, float, double>;
-  {team}<{loop}<{flow}>, T, {sizes}{features}>(launch, program);
+  {team}<{loop}, T, {sizes}{features}>(launch, program);
 }}
 
 }}
@@ -110,31 +117,32 @@ std::string obstacle_to_compiling(const Routine& routine) {
 KernelSource kernel_source(const Routine& routine) {
   const Program& p = routine.program;
   const bool per_body = p.bodies > most_bodies_in_a_thread(p.arithmetic);
-  const bool is_model = routine.model != nullptr;
-  const bool is_kepler = p.stepper == kernels::Stepper::kepler;
-  const bool extrapolates = p.stepper == kernels::Stepper::increments;
-  std::string includes;
-  for (const char* header :
-       {"cuda/ensemble.cuh", extrapolates ? "steppers/extrapolating.hpp" : "steppers/splitting.hpp",
-        is_model    ? "models/built_in.hpp"
-        : is_kepler ? "splits/kepler.hpp"
-                    : "splits/kinetic.hpp",
-        is_model ? "models/flow.hpp" : nullptr}) {
-    includes += header == nullptr ? "" : fmt::format("#include \"kernels/{}\"\n", header);
+  const Part flow = routine.model != nullptr
+                        ? Part{fmt::format("FlowOf<{}>", routine.model->system),
+                               {"models/built_in.hpp", "models/flow.hpp"}}
+                    : is_jacobi(p.stepper) ? Part{"KeplerFlow", {"splits/kepler.hpp"}}
+                                           : Part{"KineticFlow", {"splits/kinetic.hpp"}};
+  const Part loop =
+      p.stepper == kernels::Stepper::hybrid ? Part{"UntilClose", {"steppers/hybrid.hpp"}}
+      : p.stepper == kernels::Stepper::increments
+          ? Part{fmt::format("Extrapolating<{}>", flow.type), {"steppers/extrapolating.hpp"}}
+          : Part{fmt::format("Splitting<{}>", flow.type), {"steppers/splitting.hpp"}};
+  std::string includes = "#include \"kernels/cuda/ensemble.cuh\"\n";
+  for (const Part* part : {&loop, &flow}) {
+    for (const char* header : part->headers) {
+      includes += fmt::format("#include \"kernels/{}\"\n", header);
+    }
   }
-  const std::string flow = is_model    ? fmt::format("FlowOf<{}>", routine.model->system)
-                           : is_kepler ? "KeplerFlow"
-                                       : "KineticFlow";
   return {
-      fmt::format(
-          fmt::runtime(source_form), fmt::arg("includes", includes),
-          fmt::arg("threads", per_body ? "max_block_bodies" : "per_member_threads"),
-          fmt::arg("name", compiled_kernel_name), fmt::arg("constants", constants_of(p, per_body)),
-          fmt::arg("arithmetic", name_of(p.arithmetic)),
-          fmt::arg("team", per_body ? "thread_per_body" : "thread_per_member"),
-          fmt::arg("loop", extrapolates ? "Extrapolating" : "Splitting"), fmt::arg("flow", flow),
-          fmt::arg("sizes", per_body ? "" : fmt::format("{}, {}, ", p.bodies, p.massive)),
-          fmt::arg("features", spec_of(p).features)),
+      fmt::format(fmt::runtime(source_form), fmt::arg("includes", includes),
+                  fmt::arg("threads", per_body ? "max_block_bodies" : "per_member_threads"),
+                  fmt::arg("name", compiled_kernel_name),
+                  fmt::arg("constants", constants_of(p, per_body)),
+                  fmt::arg("arithmetic", name_of(p.arithmetic)),
+                  fmt::arg("team", per_body ? "thread_per_body" : "thread_per_member"),
+                  fmt::arg("loop", loop.type),
+                  fmt::arg("sizes", per_body ? "" : fmt::format("{}, {}, ", p.bodies, p.massive)),
+                  fmt::arg("features", spec_of(p).features)),
       per_body};
 }
 

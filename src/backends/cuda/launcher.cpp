@@ -29,6 +29,18 @@ bool is_for_the_host(const Routine& routine) {
 /// GCC cannot call a function that is always inlined through a pointer.
 constexpr auto is_member_due = [](const MemberRecord& member) { return is_due(member); };
 
+/// A member of the hybrid split that switches waits for the launch to end, and a stretch of Kepler
+/// steps is often no longer than this. An adaptive step takes as long as eight of them.
+constexpr int most_kepler_steps = 128;
+constexpr int most_adaptive_steps = 16;
+
+std::unique_ptr<kernels::Launch> launch_of(const Routine& routine) {
+  auto launch = std::make_unique<kernels::Launch>();
+  static_cast<kernels::Program&>(launch->program) = routine.program;
+  std::ranges::copy(routine.operations, launch->program.table);
+  return launch;
+}
+
 template <class Test>
 std::vector<int> those(std::span<const int> listed, const Stretch& stretch, Test test) {
   std::vector<int> chosen;
@@ -43,7 +55,7 @@ Capabilities cuda_capabilities() {
   Capabilities own = kernel_capabilities("cuda");
   own.most_operations = kernels::max_device_operations;
   own.most_block_bodies = kernels::max_block_bodies;
-  own.large_components = {"kinetic", "gravity", "gr"};
+  own.large_components = {"kinetic", "gravity", "gr", "resolution"};
   return own;
 }
 
@@ -163,21 +175,23 @@ std::shared_ptr<DeviceRecords> CudaLauncher::take_memory(const Extents& extents)
           }};
 }
 
-DeviceKernel CudaLauncher::checked_kernel(const Routine& routine, const Records& records,
-                                          int members) {
+CudaLauncher::Kernels CudaLauncher::checked_kernels(const Routine& routine, const Records& records,
+                                                    int members) {
   DeviceKernel kernel = kernels_.find(routine);
   kernel.shares_bodies =
       is_large(routine.program) && should_share_bodies(routine.program, members, multiprocessors_);
-  const std::tuple key = {kernel.function, kernel.shares_bodies, routine.program.arithmetic,
-                          routine.is_repeated};
+  const Kernels found = {
+      kernel, routine.kepler_steps ? kernels_.find(*routine.kepler_steps) : DeviceKernel{}};
+  const std::tuple key = {kernel.function, found.kepler_steps.function, kernel.shares_bodies,
+                          routine.program.arithmetic, routine.is_repeated};
   const std::lock_guard lock(checked_mutex_);
   if (!checked_.contains(key)) {
     check_against_host(routine, records, host_, [&](const Routine& brief, Records& sample) {
-      run(brief, sample, [&](int) { return kernel; }, {});
+      run(brief, sample, [&](int) { return found; }, {});
     });
     checked_.insert(key);
   }
-  return kernel;
+  return found;
 }
 
 bool CudaLauncher::advance(const Routine& routine, Records& records, const Interrupt& interrupt) {
@@ -191,7 +205,7 @@ bool CudaLauncher::advance(const Routine& routine, Records& records, const Inter
   }
   check_cuda(cudaSetDevice(device_), "being selected");
   cudaGetLastError();  // CUB would take an error that the caller has left for its own.
-  const Choose choose = [&](int members) { return checked_kernel(routine, records, members); };
+  const Choose choose = [&](int members) { return checked_kernels(routine, records, members); };
   choose(static_cast<int>(due));  // The check gives its memory back before the run takes any.
   return run(routine, records, choose, interrupt);
 }
@@ -226,6 +240,30 @@ bool CudaLauncher::run(const Routine& routine, Records& records, const Choose& c
   return true;
 }
 
+void CudaLauncher::launch(const DeviceKernel& kernel, kernels::Launch& arguments,
+                          DeviceRecords& device) {
+  if (arguments.count > 0) {
+    kernel.launch(arguments, device.work(), multiprocessors_);
+    ++launches_;
+    compiled_launches_ += kernel.is_compiled ? 1 : 0;
+  }
+}
+
+void CudaLauncher::launch_hybrid(const Kernels& chosen, kernels::Launch& adaptive,
+                                 kernels::Launch& kepler, DeviceRecords& device) {
+  check_cuda(switch_modes(adaptive, own_stream()), "launching a kernel");
+  const int count = device.put_first(kernels::Front::wants_kepler_steps);
+  device.point(kepler);
+  kepler.count = count;
+  kepler.steps =
+      std::min(most_kepler_steps / most_adaptive_steps * adaptive.steps, most_kepler_steps);
+  launch(chosen.kepler_steps, kepler, device);
+  adaptive.due = kepler.due + count;
+  adaptive.count -= count;
+  adaptive.steps = std::min(adaptive.steps, most_adaptive_steps);
+  launch(chosen.own, adaptive, device);
+}
+
 bool CudaLauncher::run_stretch(const Routine& routine, Records& records, Resident& resident,
                                const Choose& choose, const Interrupt& interrupt) {
   using Clock = std::chrono::steady_clock;
@@ -233,19 +271,20 @@ bool CudaLauncher::run_stretch(const Routine& routine, Records& records, Residen
   DeviceRecords& device = *resident.device;
   resident.start(program, resident.stretch_of(records));
 
-  const auto launch = std::make_unique<kernels::Launch>();
-  static_cast<kernels::Program&>(launch->program) = program;
-  std::ranges::copy(routine.operations, launch->program.table);
+  const auto arguments = launch_of(routine);
+  const auto kepler_arguments = routine.kepler_steps ? launch_of(*routine.kepler_steps) : nullptr;
 
   auto reported = Clock::now();
   while (device.due_count() > 0) {
-    const DeviceKernel kernel = choose(device.due_count());
-    device.point(*launch);
-    launch->steps = resident.length.steps_for(program, launch->count);
+    const Kernels chosen = choose(device.due_count());
+    device.point(*arguments);
+    arguments->steps = resident.length.steps_for(program, arguments->count);
     const auto start = Clock::now();
-    kernel.launch(*launch, device.work(), multiprocessors_);
-    ++launches_;
-    compiled_launches_ += kernel.is_compiled ? 1 : 0;
+    if (kepler_arguments) {
+      launch_hybrid(chosen, *arguments, *kepler_arguments, device);
+    } else {
+      launch(chosen.own, *arguments, device);
+    }
     const std::vector<int> returned = device.take_returned();
     resident.length.record(Clock::now() - start, device.due_count() > 0);
     resident.collect(routine, records, returned);

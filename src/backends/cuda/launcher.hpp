@@ -36,14 +36,21 @@ class CudaLauncher final : public Launcher {
 
  private:
   struct Resident;
-  /// Gives the kernel for a launch over so many members.
-  using Choose = std::function<DeviceKernel(int)>;
+  struct Kernels {
+    DeviceKernel own;
+    DeviceKernel kepler_steps;  ///< In the hybrid split.
+  };
+  /// Gives those for a launch over so many members.
+  using Choose = std::function<Kernels(int)>;
 
   std::shared_ptr<DeviceRecords> take_memory(const Extents& extents);
   std::size_t members_that_fit(const kernels::Program& program);
-  DeviceKernel checked_kernel(const Routine& routine, const Records& records, int members);
+  Kernels checked_kernels(const Routine& routine, const Records& records, int members);
   bool run(const Routine& routine, Records& records, const Choose& choose,
            const Interrupt& interrupt);
+  void launch(const DeviceKernel& kernel, kernels::Launch& arguments, DeviceRecords& device);
+  void launch_hybrid(const Kernels& chosen, kernels::Launch& adaptive, kernels::Launch& kepler,
+                     DeviceRecords& device);
   bool run_stretch(const Routine& routine, Records& records, Resident& resident,
                    const Choose& choose, const Interrupt& interrupt);
 
@@ -58,7 +65,7 @@ class CudaLauncher final : public Launcher {
 
   /// A check may look into a stop, and so need another kernel.
   std::recursive_mutex checked_mutex_;
-  std::set<std::tuple<const void*, bool, kernels::Arithmetic, bool>> checked_;
+  std::set<std::tuple<const void*, const void*, bool, kernels::Arithmetic, bool>> checked_;
 
   /// Kept for later use, since allocating or freeing may wait for every other thread's kernels.
   std::mutex idle_mutex_;

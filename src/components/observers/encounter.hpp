@@ -31,6 +31,11 @@ inline void set_stop_distances(const Start& start) {
       most.hill_axis = std::max(most.hill_axis, b.hill_axis);
     }
   }
+  for (kernels::BodyRecord& b : start.bodies) {
+    const double hill = std::cbrt(std::pow(b.hill_mass, 3) + std::pow(most.hill_mass, 3));
+    // With this margin, a pair that passes the hybrid's test cannot get there in a step.
+    b.reach = 1.2 * std::max({stops.encounter / 2, b.radius, hill * b.hill_axis});
+  }
 }
 
 /// Collisions too, which the bodies' radii turn on.

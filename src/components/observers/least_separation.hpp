@@ -22,7 +22,7 @@ inline Component least_separation() {
       .configure = [](const Problem&, kernels::Program& program) { program.watch.pairs = true; },
       .datasets = {{"least_separation", "least separation", Dimension::length,
                     &Outcome::least_separation}},
-      .saved = {.body = {[](kernels::BodyRecord& b) -> double& { return b.least2; }}}};
+      .saved = {.body = {KD_SAVED(r.least2)}}};
 }
 
 }  // namespace kickdrift::components

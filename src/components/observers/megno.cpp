@@ -108,16 +108,6 @@ void read_megno(Settings& settings, Problem& problem) {
   }
 }
 
-template <double kernels::Megno<double>::*Integral>
-double& integral(MemberRecord& member) {
-  return member.megno.*Integral;
-}
-
-template <int Axis, bool OfVelocity>
-double& tangent(BodyRecord& body) {
-  return (OfVelocity ? body.v : body.q)[Axis].tangent;
-}
-
 }  // namespace
 
 double tangent_norm2(const MemberRecord& member, std::span<const BodyRecord> bodies) {
@@ -131,7 +121,6 @@ double tangent_norm2(const MemberRecord& member, std::span<const BodyRecord> bod
 }
 
 Component megno() {
-  using M = kernels::Megno<double>;
   return {.name = "megno",
           .keys = {{"stop", "megno", Dimension::none, Range::not_negative}, {"output", "megno"}},
           .is_on = [](const Problem& problem) { return problem.megno; },
@@ -145,11 +134,12 @@ Component megno() {
           .report = report_megno,
           .datasets = {{"megno", "mean MEGNO", Dimension::none, &Outcome::megno},
                        {"lyapunov", "Lyapunov exponent", Dimension::rate, &Outcome::lyapunov}},
-          .saved = {.member = {integral<&M::elapsed>, integral<&M::log_growth>,
-                               integral<&M::log_rescaled>, integral<&M::log_integral>,
-                               integral<&M::megno_integral>, integral<&M::megno_moment>},
-                    .body = {tangent<0, false>, tangent<0, true>, tangent<1, false>,
-                             tangent<1, true>, tangent<2, false>, tangent<2, true>}}};
+          .saved = {.member = {KD_SAVED(r.megno.elapsed), KD_SAVED(r.megno.log_growth),
+                               KD_SAVED(r.megno.log_rescaled), KD_SAVED(r.megno.log_integral),
+                               KD_SAVED(r.megno.megno_integral), KD_SAVED(r.megno.megno_moment)},
+                    .body = {KD_SAVED(r.q[0].tangent), KD_SAVED(r.v[0].tangent),
+                             KD_SAVED(r.q[1].tangent), KD_SAVED(r.v[1].tangent),
+                             KD_SAVED(r.q[2].tangent), KD_SAVED(r.v[2].tangent)}}};
 }
 
 }  // namespace kickdrift::components

@@ -17,7 +17,7 @@ inline Component mergers() {
               },
           .datasets = {{"energy_removed", "energy taken by mergers and removals", Dimension::energy,
                         &Outcome::energy_removed}},
-          .saved = {.body = {[](kernels::BodyRecord& b) -> double& { return b.impact_speed; }}}};
+          .saved = {.body = {KD_SAVED(r.impact_speed)}}};
 }
 
 }  // namespace kickdrift::components

@@ -19,15 +19,13 @@ inline void set_nominal_masses(const Start& start) {
 }
 
 inline Component regularized_split() {
-  using kernels::MemberRecord;
   return {
       .name = "regularized",
       .is_on = [](const Problem& problem) { return problem.split == Split::regularized; },
       .configure = [](const Problem&, kernels::Program& program) { program.regularized = true; },
       .prepare = set_nominal_masses,
-      .saved = {.member = {[](MemberRecord& m) -> double& { return m.binding.hi; },
-                           [](MemberRecord& m) -> double& { return m.binding.lo; },
-                           [](MemberRecord& m) -> double& { return m.binding_tangent; }}}};
+      .saved = {.member = {KD_SAVED(r.binding.hi), KD_SAVED(r.binding.lo),
+                           KD_SAVED(r.binding_tangent)}}};
 }
 
 }  // namespace kickdrift::components
