@@ -116,7 +116,9 @@ def scattering(product: Product, rival: str) -> Round:
     )
 
 
-def beside_trace(play: Callable[[Product], tuple[encounters.Timed, encounters.Timed]]) -> Callable[[Product], Round]:
+def beside_trace(
+    play: Callable[[Product], tuple[encounters.Timed, encounters.Timed]],
+) -> Callable[[Product], Round]:
     def judged(product: Product) -> Round:
         ours, theirs = play(product)
         own, other = (np.percentile(side.errors, [50, 90]) for side in (ours, theirs))
@@ -223,10 +225,30 @@ def all_contests() -> list[Contest]:
         Contest("Scattering", "heyoka", "member", bind(scattering, rival="heyoka"), (5, 5)),
     ]
     for name, unit, goal, both in (
-        ("Giants", "member", 15, bind(encounters.planets, workload=encounters.GIANTS, members=1024, theirs=48)),
-        ("Embryos", "member", 8, bind(encounters.planets, workload=encounters.EMBRYOS, members=64, theirs=6)),
-        ("Comets, as members", "comet", 8, bind(encounters.massless, total=2048, each=1, theirs=256)),
-        ("Comets, as a swarm", "comet", 8, bind(encounters.massless, total=2048, each=2048, theirs=256)),
+        (
+            "Giants",
+            "member",
+            15,
+            bind(encounters.planets, workload=encounters.GIANTS, members=1024, theirs=48),
+        ),
+        (
+            "Embryos",
+            "member",
+            8,
+            bind(encounters.planets, workload=encounters.EMBRYOS, members=64, theirs=6),
+        ),
+        (
+            "Comets, as members",
+            "comet",
+            8,
+            bind(encounters.massless, total=2048, each=1, theirs=256),
+        ),
+        (
+            "Comets, as a swarm",
+            "comet",
+            8,
+            bind(encounters.massless, total=2048, each=2048, theirs=256),
+        ),
     ):
         contests.append(Contest(name, "trace", unit, beside_trace(both), (goal, goal)))
     for scheme, steps, tolerance in (

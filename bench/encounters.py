@@ -94,7 +94,9 @@ def trace(workload: Workload, mass: Array, radius: Array, q: Array, v: Array) ->
 
 
 def initial(start: Result) -> list[Array]:
-    return [start.data[key] for key in ("mass", "body_radius", "initial_position", "initial_velocity")]
+    return [
+        start.data[key] for key in ("mass", "body_radius", "initial_position", "initial_velocity")
+    ]
 
 
 def planets(product: Product, workload: Workload, members: int, theirs: int) -> tuple[Timed, Timed]:

@@ -31,7 +31,9 @@ def simulation_of(mass: Array, position: Array, velocity: Array, g: float) -> An
 
 
 def simulation(start: Result, members: list[int], g: float = 1) -> Any:
-    mass, q, v = (start.data[key][members] for key in ("mass", "initial_position", "initial_velocity"))
+    mass, q, v = (
+        start.data[key][members] for key in ("mass", "initial_position", "initial_velocity")
+    )
     return simulation_of(mass.ravel(), q.reshape(-1, 3), v.reshape(-1, 3), g)
 
 

@@ -158,8 +158,9 @@ struct Body {
   // Hybrid split: G m and the reach of its pair with the first body.
   L central_mu;
   L central_reach;
-  L step2;   ///< The square of the longest step that its orbit allows.
-  L energy;  ///< Per unit mass, with the potential of the bodies before it.
+  L falling_mu;  ///< G m as it counts in its other pairs.
+  L step2;       ///< The square of the longest step that its orbit allows.
+  L energy;      ///< Per unit mass, with the potential of the bodies before it.
 
   L tide;
   L planet_mu;  ///< `mu`, but zero for the first body.

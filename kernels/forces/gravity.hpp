@@ -110,17 +110,17 @@ struct Attraction : VectorSum<T, Out> {
   }
 };
 
-/// The same, and each body's tide: sum_j mu_j w, where mu is the field `Counted`.
-template <class T, Vec3<T> Body<T>::*Position, Vec3<T> Body<T>::*Out, auto Counted>
+/// The same, and each body's tide: sum_j mu_j w, with or without the first body's term.
+template <class T, Vec3<T> Body<T>::*Position, Vec3<T> Body<T>::*Out, bool CountsFirst>
 struct TidalAttraction : Attraction<T, Position, Out> {
   using Pull = Attraction<T, Position, Out>;
   using Link = typename Pull::Link;
 
   struct Source : PointMass<T> {
-    LeadOf<T> counted;
+    LeadOf<T> planet_mu;
   };
 
-  KD_FN static Source source(const Body<T>& b) { return {Pull::source(b), lead(b.*Counted)}; }
+  KD_FN static Source source(const Body<T>& b) { return {Pull::source(b), b.planet_mu}; }
 
   struct Sum {
     Vec3<T> a;
@@ -139,12 +139,21 @@ struct TidalAttraction : Attraction<T, Position, Out> {
     b.tide = sum.tide;
   }
 
+  /// One instruction either way, since the pull has the product with `mu` already.
+  KD_FN static LeadOf<T> plus_tide(const LeadOf<T>& tide, const Link& link, const Source& partner) {
+    if constexpr (CountsFirst) {
+      return tide + lead(partner.mu * link.w);
+    } else {
+      return fused(partner.planet_mu, lead(link.w), tide);
+    }
+  }
+
   KD_FN static Sum add(const Sum& sum, const Link& link, const Source& partner) {
-    return {Pull::add(sum.a, link, partner), sum.tide + partner.counted * lead(link.w)};
+    return {Pull::add(sum.a, link, partner), plus_tide(sum.tide, link, partner)};
   }
 
   KD_FN static Sum add_reversed(const Sum& sum, const Link& link, const Source& partner) {
-    return {Pull::add_reversed(sum.a, link, partner), sum.tide + partner.counted * lead(link.w)};
+    return {Pull::add_reversed(sum.a, link, partner), plus_tide(sum.tide, link, partner)};
   }
 };
 

@@ -14,6 +14,9 @@ namespace kickdrift::kernels {
 // With h for H, a shorter step would switch deeper in an encounter, and err by more. The drifts
 // follow the first body's attraction exactly, so its pairs have passing h^2 in both terms.
 inline constexpr double passing_weight = 4;
+/// A switch errs by a share of the pair's potential, so beyond this share of all mass a body's G m
+/// counts with its square. Three equal stars would otherwise lose 1e-2 of their energy.
+inline constexpr double heavy_share = 0.005;
 /// On h^2, for the way back. It keeps a member from switching to and fro.
 inline constexpr double return_margin = 1.12;
 /// An orbit that needs more Kepler steps takes adaptive ones through its pericentre. With 64, the
@@ -86,6 +89,7 @@ KD_PASS T prepare_closeness(Team& team) {
   team.each([&](Body<T>& b) {
     b.sample = b.sample - first.sample;
     b.central_mu = b.mu + first.mu;
+    b.falling_mu = b.mu * greater(T(1 / heavy_share) * team.member.inverse_mu * b.mu, T(1.0));
     b.central_reach = b.reach + first.reach;
   });
   return team.fold(
@@ -145,11 +149,11 @@ KD_PASS Closeness<T> find_closeness(Team& team, const Program& program, const Ke
   const T falling = T(margin * program.switching.falling_weight) * step.allowed * step.allowed;
   team.look_back(
       [](const Body<T>& b) {
-        return Other{b.sample, b.mu, b.reach};
+        return Other{b.sample, b.falling_mu, b.reach};
       },
       [&](const Body<T>& b, const Other& other, const auto& mask) KD_INLINE_LAMBDA {
         test(mask, other.sample - b.sample, passing, b.reach + other.reach,
-             falling * (b.mu + other.mu));
+             falling * (b.falling_mu + other.mu));
       },
       1);
   if (program.watch.escape && KD_SELDOM(team.any(is_far))) {

@@ -82,7 +82,7 @@ struct JacobiFlow {
     from_jacobi<&B::q, &B::x>(team);
     const Attraction<T, &B::x, &B::pull> attraction{{}, law_of<T>(team, program)};
     if constexpr (Judged) {
-      team.interact(TidalAttraction<T, &B::x, &B::pull, &B::planet_mu>{attraction},
+      team.interact(TidalAttraction<T, &B::x, &B::pull, false>{attraction},
                     program.skip_first_pair);
       note_tides(team);
     } else {

@@ -83,7 +83,7 @@ struct KineticFlow : StraightFlow {
   template <class Team, class T = typename Team::Number>
   KD_PASS static void find_force(Team& team, const Program& program) {
     using B = Body<T>;
-    team.interact(TidalAttraction<T, &B::q, &B::a, &B::mu>{{{}, law_of<T>(team, program)}}, false);
+    team.interact(TidalAttraction<T, &B::q, &B::a, true>{{{}, law_of<T>(team, program)}}, false);
     note_tides(team);
     if (has_listed_forces<Team>(program)) {
       team.each([](Body<T>& b) { b.term = {Vec3<T>::zero(), Vec3<T>::zero()}; });

@@ -90,7 +90,7 @@ bool Followers::advance(Records& records, const Interrupt& interrupt) {
   }
   while (true) {
     if (!leg_) {
-      if (!leading_.advance_to_targets(*leaders_, adaptive_steps_in_a_leg, interrupt)) {
+      if (!leading_.advance_leaders(*leaders_, adaptive_steps_in_a_leg, interrupt)) {
         return false;
       }
       std::vector<std::size_t> members;

@@ -88,9 +88,13 @@ bool Stepping::advance(Records& records, const Interrupt& interrupt) {
   return !aim(INT64_MAX) || chunker_.advance(routines_.running, records, interrupt);
 }
 
-bool Stepping::advance_to_targets(Records& records, int pause_after, const Interrupt& interrupt) {
+bool Stepping::advance_leaders(Records& records, int pause_after, const Interrupt& interrupt) {
   Routine routine = routines_.running;
   routine.program.switching.pause_after = pause_after;
+  // Each follower's copy of them sees the same least separation.
+  Routine kepler_steps = *routine.kepler_steps;
+  kepler_steps.program.watch.pairs = false;
+  routine.kepler_steps = std::make_shared<Routine>(std::move(kepler_steps));
   return launcher_->advance(routine, records, interrupt);
 }
 

@@ -51,8 +51,8 @@ class Stepping final : public Propagator {
   void forget() override { chunker_.forget(); }
   Synchronized synchronize(const Records& records, bool is_final) override;
 
-  /// As `advance`, for members of the hybrid split that have their targets.
-  bool advance_to_targets(Records& records, int pause_after, const Interrupt& interrupt);
+  /// As `advance`, for the leaders of `Followers`, which have their targets.
+  bool advance_leaders(Records& records, int pause_after, const Interrupt& interrupt);
   void stop_slicing() { chunker_.stop_slicing(); }
 
  private:

@@ -282,7 +282,7 @@ double quadrature_error(std::span<const Stage> stages) {
 kernels::Switching switching_for(const Arrangement& arrangement) {
   return {.is_on = true,
           .is_exact = arrangement.skips_first_pair && arrangement.bodies() <= 2,
-          .falling_weight = arrangement.has_follower ? 400.0 : 200.0};
+          .falling_weight = arrangement.has_follower ? 320.0 : 200.0};
 }
 
 Routine compile_kepler_steps(const Problem& problem, const Arrangement& arrangement) {

@@ -92,6 +92,13 @@ TEST_P(Hybrid, StopsAreMetAtTheirMoments) {
   }
 }
 
+TEST_P(Hybrid, FollowsTheLeastSeparationOfPlanetsBesideAFarParticle) {
+  const Case c = about_a_star("{m = 1e-6, a = 1}, {m = 1e-6, a = 1.4, mean_anomaly = 90}, {a = 9}",
+                              "dt = 0.1, t_end = 8", "output.least_separation = true");
+  // The cubic between two steps is good to h^4 / 384, and the velocities hold half a kick.
+  EXPECT_NEAR(outcome_of(c).least_separation, truth_of(c).members[0].least_separation, 1e-5);
+}
+
 TEST_P(Hybrid, TakesOneBodyAndForcesAboutIt) {
   const Outcomes alone = run(about_a_star("{a = 1, e = 0.5}", "dt = 0.1, t_end = '4 * pi'"));
   EXPECT_NEAR(alone.final_state.position[3].hi, 0.5, 1e-8);
@@ -188,6 +195,15 @@ TEST(HybridOverLongSpans, AKozaiCycleKeepsItsSemiMajorAxis) {
   // The companion's tide, 1e-3 of the force, makes the osculating value swing by twice that.
   EXPECT_NEAR(2 / size(end.final_state.position) - std::pow(size(end.final_state.velocity), 2), 1,
               4e-3);
+}
+
+TEST(HybridOverLongSpans, EqualStarsKeepTheirEnergyAsPlanetsDo) {
+  const Case c = about_a_star(
+      "{count = 2, m = 1, a = '1.3^index', inc = {rayleigh = 2}, mean_anomaly = {uniform = [0, "
+      "360]}}",
+      "dt = 0.2, t_end = 1000", "ensemble.samples = 32");
+  const Outcomes end = integrate(*make_backend("cpu"), c.problem, c.members);
+  EXPECT_THAT(end.members, testing::Each(testing::Field(&Outcome::suspect, 0)));
 }
 
 TEST(HybridOverLongSpans, GiantsMeetTheFatesThatTraceGivesThem) {

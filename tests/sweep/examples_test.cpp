@@ -89,6 +89,16 @@ TEST(Examples, ThatStopAtEncountersAreNotSuspect) {
   }
 }
 
+TEST(Examples, NeighboursThatPassAtThriceTheLimitDoNotStopTheReference) {
+  const Sweep sweep = example("five-planets");
+  Problem problem = sweep.plan().problem;
+  problem.max_steps = 600;
+  const Members one = sweep.generate(std::vector<std::uint64_t>{42}).members;
+  const Outcome end = integrate(*make_reference_backend(), problem, one).members[0];
+  EXPECT_GT(end.least_separation, 2 * problem.stops.encounter);
+  EXPECT_EQ(end.status, Status::max_steps);
+}
+
 TEST(Examples, NeighbouringPlanetsComeAsNearAsInTheReference) {
   const Sweep sweep = example("five-planets");
   Problem problem = sweep.plan().problem;

@@ -144,8 +144,11 @@ class StepSearch {
     }
     const Real q = c.pericentre(from_);
     const Vec<Real> e = c.eccentricity(from_);
-    return q < c.limit && 4 * q * q * q < c.mu * span_ * span_ &&
-           16 * norm(c.eccentricity(to_) - e) > 1 + norm(e);
+    // Neighbours on two orbits also have such a conic, but could not fall so far in a step.
+    const Relative<Real> r = c.relative(from_);
+    const double fall = std::cbrt(static_cast<double>(4.5 * c.mu * span_ * span_));
+    return norm(r.q) < c.limit + span_ * norm(r.v) + fall && q < c.limit &&
+           4 * q * q * q < c.mu * span_ * span_ && 16 * norm(c.eccentricity(to_) - e) > 1 + norm(e);
   }
 
   /// Negative while the distance moves towards its limit.

@@ -41,7 +41,8 @@ class KeplerSteps {
       const Real r = norm(phase.q[i] - phase.q[j]);
       const Vec<Real> v = phase.v[i] - phase.v[j];
       const Real need = j == 0 ? 4 * h * h * (dot(v, v) + mu(i, j) / r)
-                               : allowed * (4 * h * dot(v, v) + 300 * allowed * mu(i, j) / r);
+                               : allowed * (4 * h * dot(v, v) +
+                                            300 * allowed * (weighted_mu(i) + weighted_mu(j)) / r);
       is_clear = is_clear && (!phase.live[i] || need < r * r);
     });
     return is_clear ? std::optional(setup_->direction * h) : std::nullopt;
@@ -67,6 +68,13 @@ class KeplerSteps {
  private:
   Real mu(std::size_t i, std::size_t j) const {
     return setup_->bodies.g * (setup_->bodies.mass[i] + setup_->bodies.mass[j]);
+  }
+
+  /// A star must keep farther away than its tide alone would ask.
+  Real weighted_mu(std::size_t i) const {
+    const std::vector<Real>& mass = setup_->bodies.mass;
+    const Real share = mass[i] / std::accumulate(mass.begin(), mass.end(), Real(0));
+    return setup_->bodies.g * mass[i] * std::max(200 * share, Real(1));
   }
 
   /// A twentieth of a turn at the pericentre's speed, or an 80th of the period. Where a force
