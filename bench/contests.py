@@ -122,7 +122,8 @@ def beside_trace(
     def judged(product: Product) -> Round:
         ours, theirs = play(product)
         own, other = (np.percentile(side.errors, [50, 90]) for side in (ours, theirs))
-        check = f"median errors {own[0]:.0e} and {other[0]:.0e}; 90% below {own[1]:.0e} and {other[1]:.0e}"
+        check = f"median errors {own[0]:.0e} and {other[0]:.0e}"
+        check += f"; 90% below {own[1]:.0e} and {other[1]:.0e}"
         return Round(ours.seconds, theirs.seconds, check, bool((own <= other).all()))
 
     return judged
