@@ -107,6 +107,8 @@ struct alignas(16) alignas(L) EventState {
   Phase<L> samples[2];  ///< The last two, with the later at `Member::latest`.
   L previous_least2;
   L last_tide;
+  L most_tide;  ///< The member's, as is the next.
+  L most_tide_rise;
   Unresolved<L> previous_unresolved;
   Extent<L> extent;
 };

@@ -52,7 +52,7 @@ WORKLOADS = [
     Workload("Wisdom-Holman", 3, KEPLER, 460),
     Workload("Wisdom-Holman, MEGNO", 3, KEPLER + MEGNO, 870),
     Workload("Wisdom-Holman, encounter stop", 3, KEPLER + STOP, 600),
-    Workload("Wisdom-Holman, both", 3, KEPLER + MEGNO + STOP, 1000, most_spilled=32),
+    Workload("Wisdom-Holman, both", 3, KEPLER + MEGNO + STOP, 1000),
     Workload(
         "Regularized, escape stop", 3, REGULARIZED + "stop.escape = 100", 6500, most_spilled=512
     ),

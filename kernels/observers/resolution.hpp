@@ -17,14 +17,22 @@ inline constexpr double most_tide_growth = 3;
 /// Six drifts to a circle.
 inline constexpr double most_swing = 0.5;
 
+/// Before the first step of a call. A device has no registers left for the limits.
+template <class Team, class T = typename Team::Number>
+KD_FN void begin_tides(Team& team) {
+  team.each([&](Body<T>& b) {
+    b.event->most_tide = team.member.most_tide;
+    b.event->most_tide_rise = team.member.most_tide_rise;
+  });
+}
+
 /// Once a force has been found. The first body's encounters show in its partners' tides.
 template <class Team, class T = typename Team::Number, class L = LeadOf<T>>
 KD_FN void note_tides(Team& team) {
-  const Member<T>& m = team.member;
   team.each_beyond(0, [&](Body<T>& b, const auto& mask) KD_INLINE_LAMBDA {
     const L rise = subtract_product(L(most_tide_growth), b.event->last_tide, b.tide);
-    b.unresolved.encounter =
-        b.unresolved.encounter || both(mask, m.most_tide_rise < rise || m.most_tide < b.tide);
+    b.unresolved.encounter = b.unresolved.encounter || both(mask, b.event->most_tide_rise < rise ||
+                                                                      b.event->most_tide < b.tide);
     b.event->last_tide = b.tide;
   });
 }

@@ -2,6 +2,7 @@
 
 // The time loop for a product of drifts and kicks (Scuro & Chin 2005, eq. 2.10).
 
+#include "kernels/observers/resolution.hpp"
 #include "kernels/observers/watch.hpp"
 #include "kernels/splits/straight.hpp"
 
@@ -20,6 +21,7 @@ struct Splitting {
     const auto everywhere = L(0.0) == L(0.0);
     m.span = fused(L(program.span), lead(m.h), lead(m.partial));
     begin_watch<Flow>(team, program);
+    begin_tides(team);
     int taken = 0;
     auto trigger = everywhere;
     do {
