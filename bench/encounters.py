@@ -9,7 +9,7 @@ import peers
 from product import Array, Product, Result
 
 G = 39.476926414252  # In au, Julian years and solar masses.
-COMETS_TOGETHER = 16  # In one of TRACE's simulations, which is its quickest.
+COMETS_TOGETHER = 16  # In one of TRACE's simulations.
 ANGLES = "\n".join(f"{key} = {{ uniform = [0, 360] }}" for key in ("node", "peri", "mean_anomaly"))
 
 
