@@ -10,8 +10,9 @@ list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 include(Toolchain)
 include(Targets)
 
-foreach(folder src/core src/schemes src/components src/mergers src/reference src/input
-               src/sweep kernels src/backends src/output src/engine src/checks src/cli src/python)
+foreach(folder src/core src/schemes src/formulas src/components src/mergers src/reference
+               src/input src/sweep kernels src/backends src/output src/engine src/checks src/cli
+               src/python)
   add_subdirectory(${folder})
 endforeach()
 include(Install)

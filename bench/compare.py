@@ -1,4 +1,4 @@
-"""Times kickdrift beside REBOUND and heyoka, in turns, and prints medians as a Markdown table.
+"""Times kickdrift beside its peers, in turns, and prints medians as a Markdown table.
 
 Exits with status 1 if an answer is wrong. A missed target is marked, since speed depends on the
 machine.
@@ -18,7 +18,7 @@ from contests import Contest, all_contests
 from matplotlib.figure import Figure
 from product import ROOT, Product, has_real_gpu
 
-PEERS = ("leapfrog", "whfast", "whfast512", "ias15", "trace", "heyoka")
+PEERS = ("leapfrog", "whfast", "whfast512", "ias15", "trace", "heyoka", "reboundx", "galpy")
 
 
 @dataclass
@@ -97,8 +97,9 @@ def main() -> int:
     products = [Product(("--backend", "cpu", *simd), threads=1)]
     if has_real_gpu():
         products.append(Product(("--backend", "cuda"), threads=0, crowd=256))
+    packages = (f"{name} {version(name)}" for name in ("rebound", "reboundx", "heyoka", "galpy"))
     print(
-        f"REBOUND {version('rebound')}, heyoka {version('heyoka')}. One core peaks at "
+        f"{', '.join(packages)}. One core peaks at "
         f"{peaks['fma'] / 1e9:.1f} billion FMAs a second ({peaks['mixed_fma'] / 1e9:.1f} with one "
         f"other instruction each), {peaks['division'] / 1e6:.0f} million divisions, or "
         f"{peaks['root_and_division'] / 1e6:.0f} million pairs of a square root and a division."

@@ -6,11 +6,12 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import encounters
+import forces
 import numpy as np
 import peers
 import run_files
 import work
-from product import Array, Product, Result
+from product import Array, Product, Result, Timed
 
 
 @dataclass
@@ -116,17 +117,29 @@ def scattering(product: Product, rival: str) -> Round:
     )
 
 
-def beside_trace(
-    play: Callable[[Product], tuple[encounters.Timed, encounters.Timed]],
+def at_no_worse_error(
+    play: Callable[[Product], tuple[Timed, Timed]],
 ) -> Callable[[Product], Round]:
     def judged(product: Product) -> Round:
         ours, theirs = play(product)
         own, other = (np.percentile(side.errors, [50, 90]) for side in (ours, theirs))
         check = f"median errors {own[0]:.0e} and {other[0]:.0e}"
-        check += f"; 90% below {own[1]:.0e} and {other[1]:.0e}"
+        if ours.errors.size > 1:
+            check += f"; 90% below {own[1]:.0e} and {other[1]:.0e}"
         return Round(ours.seconds, theirs.seconds, check, bool((own <= other).all()))
 
     return judged
+
+
+def typed_potential(product: Product) -> Round:
+    typed, built_in = forces.typed_and_built_in(product)
+    difference = gap(typed.data["final_position"], built_in.data["final_position"])
+    return Round(
+        typed.seconds / typed.member_steps,
+        built_in.seconds / built_in.member_steps,
+        f"positions differ by {difference:.0e}",
+        difference < 1e-6,  # Rounding, as for the planets.
+    )
 
 
 @functools.cache
@@ -251,7 +264,18 @@ def all_contests() -> list[Contest]:
             bind(encounters.massless, total=2048, each=2048, theirs=256),
         ),
     ):
-        contests.append(Contest(name, "trace", unit, beside_trace(both), (goal, goal)))
+        contests.append(Contest(name, "trace", unit, at_no_worse_error(both), (goal, goal)))
+    for name, effect in (
+        ("Migration", ""),
+        ("J2 with gr, beside gr", "gr"),
+        ("J2 with gr, beside gr_potential", "gr_potential"),
+    ):
+        judged = at_no_worse_error(bind(forces.beside_reboundx, relativity=effect))
+        contests.append(Contest(name, "reboundx", "step", judged, (16, 16)))
+    contests += [
+        Contest("Milky Way", "galpy", "orbit", at_no_worse_error(forces.beside_galpy), (40, 40)),
+        Contest("J2, typed", "built in", "step", typed_potential, (2 / 3, 2 / 3)),
+    ]
     for scheme, steps, tolerance in (
         ("wisdom-holman-modified-kick", 1000, 1e-11),
         ("wisdom-holman-modified-kick", 1600, 1e-13),

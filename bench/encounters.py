@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import peers
-from product import Array, Product, Result
+from product import Array, Product, Result, Timed
 
 G = 39.476926414252  # In au, Julian years and solar masses.
 COMETS_TOGETHER = 16  # In one of TRACE's simulations.
@@ -69,12 +69,6 @@ def comets(count: int) -> Workload:
         e = 0.3
         inc = {{ rayleigh = 5 }}"""
     return Workload(bodies, 0.2, 1e4, 1000)
-
-
-@dataclass
-class Timed:
-    seconds: float  # For each member or comet.
-    errors: Array
 
 
 def trace(workload: Workload, mass: Array, radius: Array, q: Array, v: Array) -> tuple[Any, float]:

@@ -29,6 +29,12 @@ class Result:
         return len(self.data["final_time"])
 
 
+@dataclass
+class Timed:
+    seconds: float  # For each unit of work.
+    errors: Array
+
+
 @dataclass(frozen=True)
 class Product:
     """One way of running the program."""

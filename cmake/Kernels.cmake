@@ -33,6 +33,11 @@ function(kickdrift_add_cpu_kernels target source)
   # Highway counts AES and carry-less multiplication as part of both targets.
   set(avx512 -march=skylake-avx512 -mtune=generic -maes -mpclmul)
   set(avx2 -march=haswell -mtune=generic -maes -mpclmul)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 12)
+    # GCC would copy a vector in 16-byte parts, and a load of the whole then waits for all of them.
+    list(APPEND avx512 -mmove-max=512 -mstore-max=512)
+    list(APPEND avx2 -mmove-max=256 -mstore-max=256)
+  endif()
   set(portable -DKICKDRIFT_PORTABLE -O1)
   if(KICKDRIFT_SANITIZE MATCHES undefined)
     # Testing each reference to a vector takes minutes a file. The portable target keeps the tests.

@@ -26,6 +26,13 @@
 #define KD_APART KD_PASS
 #endif
 
+// One that even an unrolled kernel calls.
+#if defined(__CUDACC__)
+#define KD_CALLED KD_APART
+#else
+#define KD_CALLED KD_COLD
+#endif
+
 // An invariant, checked on the host in builds without NDEBUG. Input is checked by the rules.
 #if defined(NDEBUG) || defined(__CUDACC__)
 #define KD_ASSERT(condition) static_cast<void>(0)

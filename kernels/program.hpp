@@ -17,6 +17,7 @@ enum class Action : std::int8_t {
   displace,        ///< Saves q and moves it by first h^2 a.
   kick_displaced,  ///< Kicks, then restores q.
   measure,         ///< Finds each body's `depth`.
+  rebase,          ///< Gives the Kepler drifts the mu of first h after the clock.
   flow,            ///< A model's exact flow number `slot`.
   // Increments only.
   begin_term,
@@ -81,25 +82,19 @@ struct Watch {
   KD_FN bool follows_paths() const { return escape || pairs; }
 };
 
+/// On a stop distance. A pair that passes the hybrid split's test then cannot get there in a step.
+inline constexpr double reach_margin = 1.2;
+
 /// The hybrid split, in both of its steppers.
 struct Switching {
   bool is_on = false;
   bool is_exact = false;      ///< The Kepler steps have no kick.
+  bool moves_centre = false;  ///< As the forces say.
   double falling_weight = 0;  ///< See splits/hybrid.hpp.
   double corrector = 0;       ///< The scheme's error of first order in the kicks, over h^2.
   double open_kick = 0;       ///< Of the next step, which is merged with this one's last.
   /// If above zero, a member pauses so many steps after it has left its Kepler steps.
   int pause_after = 0;
-};
-
-inline constexpr int max_forces = 8;
-inline constexpr int max_force_numbers = 40;
-
-/// One of the forces that the run lists.
-struct ForceTerm {
-  int kind = 0;    ///< Its place in `ListedForces`.
-  int source = 0;  ///< The place of a massive body.
-  int first_number = 0;
 };
 
 struct Program {
@@ -131,11 +126,7 @@ struct Program {
   double span = 1;  ///< Time between the two samples, in steps, besides `partial`.
   Watch watch;
 
-  ForceTerm forces[max_forces];
-  int force_count = 0;
-  int force_numbers = 0;
-  bool forces_need_velocity = false;
-  bool forces_need_time = false;
+  ForceProgram forces;
 
   std::int32_t bodies = 0;
   std::int32_t massive = 0;
@@ -143,6 +134,9 @@ struct Program {
   const Operation* operations = nullptr;  ///< Built-in device kernels read `table` instead.
 
   KD_FN const Operation& operation(int i) const;
+
+  /// Whether nothing but a third body disturbs an orbit about the first.
+  KD_FN bool has_pure_orbits() const { return skip_first_pair && forces.count == 0; }
 };
 
 /// A kernel's parameters may take 32,764 bytes.

@@ -5,6 +5,7 @@
 
 #include <cstdint>
 
+#include "kernels/tape.hpp"
 #include "kickdrift/status.hpp"
 #include "kickdrift/wide.hpp"
 
@@ -28,7 +29,7 @@ struct PreviousBody {
 };
 
 /// Massive bodies come first. In the Kepler split q and v are Jacobi coordinates, and the first
-/// body's are zero.
+/// body's are those of the centre of mass: zero, unless a force moves it.
 struct BodyRecord {
   Coordinate q[3];
   Coordinate v[3];
@@ -51,17 +52,20 @@ struct BodyRecord {
   std::int32_t shift = 0;
   PreviousBody previous;  ///< Set only in a member that has candidates.
 
-  std::int32_t inner = 0;  ///< The massive bodies whose centre of mass it orbits.
-  Wide mu;                 ///< G m
-  Wide nominal_mu;         ///< Regularized split: its mu in T and U.
-  Wide relativity;         ///< 6 / c^2 for the user's first body, else 0.
-  double escape2 = 0;      ///< Squared distance from the centre of mass at which it has escaped.
-  double reach2 = 0;       ///< Bounds its squared stop distances from the bodies before it.
+  std::int32_t inner = 0;   ///< The massive bodies whose centre of mass it orbits.
+  std::int32_t number = 0;  ///< Its place among the user's bodies at the run's start.
+  Wide mu;                  ///< G m
+  Wide nominal_mu;          ///< Regularized split: its mu in T and U.
+  Wide relativity;          ///< 6 / c^2 for the user's first body, else 0.
+  double escape2 = 0;       ///< Squared distance from the centre of mass at which it has escaped.
+  double reach2 = 0;        ///< Bounds its squared stop distances from the bodies before it.
   double reach = 0;  ///< Hybrid split: those of two bodies add up to their stop distance or more.
   double radius = 0;
   double hill_mass = 0;
   double hill_axis = 0;
   double impact_speed = 0;  ///< Of a massless body that has stopped, relative to its `partner`.
+  double force_numbers[max_body_numbers] = {};
+  std::uint32_t roles = 0;  ///< Two bits for each term of the forces: it is a target, a source.
 };
 
 /// Integrals from which the mean MEGNO and the Lyapunov exponent follow (Cincotta & Simo 2000).

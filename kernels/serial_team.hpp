@@ -56,6 +56,16 @@ struct SerialTeam : Storage, FeatureSet<F> {
     }
   }
 
+  template <class Visit>
+  KD_FN void at(int i, Visit visit) {
+    visit(body[i], Always{});
+  }
+
+  template <class Get>
+  KD_FN auto from(int i, Get get) {
+    return get(body[i]);
+  }
+
   template <class Op>
   KD_FN void interact(const Op& op, bool skip_first_pair) {
     with_known_law<SerialTeam>(

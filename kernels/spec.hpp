@@ -36,7 +36,7 @@ struct KernelSpec {
 };
 
 KD_FN KernelSpec spec_of(const Program& p) {
-  const bool is_rare = p.force_count > 0 || p.relativity || p.watch.energy || p.recalls ||
+  const bool is_rare = p.forces.count > 0 || p.relativity || p.watch.energy || p.recalls ||
                        p.displaces || p.fast_math || p.measures;
   const int features = (p.gradients || p.displaces ? with_gradients : 0) |
                        (p.watch.follows_paths() || p.switching.is_on ? with_paths : 0) |

@@ -7,6 +7,8 @@
 //
 //   each(f)                  f(body) for the bodies that the caller holds
 //   each_beyond(i, f)        f(body, mask) for those after body i; f must respect the mask
+//   at(i, f)                 the same for body i alone
+//   from(i, get)             get(body i)
 //   interact(op, skip)       sums `op` over each body's massive partners, in ascending order
 //   look_back(get, visit)    visit(body, get(partner), mask) for the massive bodies before it,
 //                            or for those from a `first_partner` on
@@ -16,7 +18,7 @@
 //   anywhere(mask)           for each member, whether it holds for any of its bodies
 //   should_return(mask, b)   whether it holds for a live member, or the caller's `b`
 //
-// All but the first two are collective: the whole team must call them together.
+// All but the first three are collective: the whole team must call them together.
 
 #include "kernels/number/compensated.hpp"
 #include "kernels/spec.hpp"
@@ -113,6 +115,27 @@ struct alignas(16) alignas(L) EventState {
   Extent<L> extent;
 };
 
+/// What only the listed forces read, and none of them changes.
+template <class V, class L = LeadOf<V>>
+struct ForceFacts {
+  L number;
+  L radius;  ///< At the start, as are the next two.
+  L reach;
+  V kepler_mu;
+  L roles[max_terms];  ///< 1 for a target, -2 for a source, 2 for both, and else 0.
+  L numbers[max_body_numbers];
+};
+
+template <class L>
+KD_FN MaskOf<L> is_target(const L& role) {
+  return L(0.0) < role;
+}
+
+template <class L>
+KD_FN MaskOf<L> is_source(const L& role) {
+  return L(1.0) < magnitude(role);
+}
+
 template <class T>
 struct Body {
   using V = ValueOf<T>;
@@ -134,6 +157,7 @@ struct Body {
   Vec3<T> x;
   Vec3<T> dx;
   Vec3<T> pull;
+  Phase<L> centre_low;
 
   // Increments: those of the term in hand, their weighted sum, and its estimated error.
   Phase<T> term;
@@ -171,12 +195,20 @@ struct Body {
   T power;              ///< Regularized split: of the pull that a massless body would have.
   Vec3<T> unshifted_q;  ///< During a shifted kick.
 
-  // Listed forces: the state that they see, their sum, and one's field.
+  // Listed forces.
+  ForceFacts<V>* facts;
+  T gain;  ///< Of mu since the start, and next of the radius.
+  T growth;
   Vec3<T> seen_q;
-  Vec3<T> seen_offset;  ///< Added to `seen_q` after differences have been taken.
+  Vec3<T> seen_offset;  ///< Added to positions after differences have been taken.
   Vec3<T> seen_v;
-  Field<T> listed;
-  Vec3<T> action;
+  Vec3<T> coasting_v;
+  Vec3<T> action;   ///< Of one partner in one term.
+  Vec3<T> listed;   ///< The sum of those.
+  Vec3<T> extra;    ///< The part of `a` that is not gravity.
+  Phase<T> jacobi;  ///< Relative to the centre of a mass `inner_mu`.
+  T inner_mu;
+  Field<T> newtonian;
 };
 
 template <class T>
@@ -196,7 +228,7 @@ struct Member {
   V epoch;
   int model_variant;
   V model_parameters[max_model_parameters];
-  V* force_numbers;
+  T* registers;  ///< Of the forces' tape.
 
   Megno<L> megno;
   L live;      ///< 0 for a lane that only fills the pack.
@@ -241,12 +273,11 @@ KD_FN V time_left(const Member<T>& m) {
   }
 }
 
-struct ListedForces;
-
 /// What a kernel is compiled to handle.
 template <int F>
 struct FeatureSet {
-  using Forces = ListedForces;
+  /// Whether `each_beyond` leaves bodies out, and does not just mask them.
+  static constexpr bool skips_bodies = true;
   static constexpr int features = F;
   static constexpr bool has_gradients = (F & with_gradients) != 0;
   static constexpr bool has_paths = (F & with_paths) != 0;

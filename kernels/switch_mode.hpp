@@ -61,6 +61,9 @@ KD_FN void switch_to_kepler(const Switching& switching, MemberRecord& member, Bo
     set_phase(b, jacobi);
     centre = plus_share(centre, b.jacobi_weight.hi, jacobi);
   }
+  if (switching.moves_centre) {
+    set_phase(bodies[0], plus_share(first, 1, centre));
+  }
   const auto step = KeplerStep<double>::of(switching, member.longest_step, allowed2);
   member.h = member.h.hi < 0 ? -step.taken : step.taken;
   member.allowed_step = step.allowed;
@@ -74,6 +77,8 @@ KD_FN void switch_to_adaptive(MemberRecord& member, BodyRecord* bodies, int coun
     set_phase(bodies[i], plus_share(centre, 1, jacobi));
     centre = plus_share(centre, bodies[i].jacobi_weight.hi, jacobi);
   }
+  centre = centre - phase_in(bodies[0]);
+  set_phase(bodies[0], {});
   for (int i = 0; i < count; ++i) {
     while (bodies[i].shift != 0) {
       swap_states(bodies, i, i + bodies[i].shift);

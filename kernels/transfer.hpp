@@ -2,6 +2,7 @@
 
 // Between the records and one lane of a team's state.
 
+#include "kernels/forces/interpreter.hpp"
 #include "kernels/observers/resolution.hpp"
 
 namespace kickdrift::kernels {
@@ -133,8 +134,33 @@ KD_FN void load_member(Member<T>& m, int lane, const MemberRecord& from) {
 template <class T>
 KD_FN void load_force_numbers(Member<T>& m, int lane, const Wide* from, const Program& program) {
   KD_UNROLL_IF_KNOWN
-  for (int i = 0; i < program.force_numbers; ++i) {
-    load(m.force_numbers[i], lane, from[i]);
+  for (int i = 0; i < program.forces.numbers; ++i) {
+    KD_UNROLL
+    for (int column = 0; column < columns_of<T>; ++column) {
+      load(Column<T>{m.registers + column}[input_count + i], lane, from[i]);
+    }
+  }
+}
+
+template <class T>
+KD_FN void load_force_facts(Body<T>& b, int lane, const BodyRecord& from, const Program& program) {
+  if (program.forces.count == 0) {
+    return;
+  }
+  const BodyRecord& own = (&from)[from.shift];
+  auto& facts = *b.facts;
+  set_lane(facts.number, lane, own.number);
+  set_lane(facts.radius, lane, own.radius);
+  set_lane(facts.reach, lane, own.reach);
+  load(facts.kepler_mu, lane, from.kepler_mu);
+  KD_UNROLL_IF_KNOWN
+  for (int i = 0; i < program.forces.count; ++i) {
+    const std::uint32_t bits = own.roles >> (2 * i) & 3;
+    set_lane(facts.roles[i], lane, bits == 3 ? 2 : bits == 2 ? -2 : bits == 1 ? 1 : 0);
+  }
+  KD_UNROLL_IF_KNOWN
+  for (int i = 0; i < program.forces.body_numbers; ++i) {
+    set_lane(facts.numbers[i], lane, own.force_numbers[i]);
   }
 }
 
@@ -150,7 +176,7 @@ struct Keeps {
   template <class Stepper, class Team>
   KD_FN static Keeps of(const Program& program) {
     return {Team::has_paths && program.watch.follows_paths(),
-            Stepper::keeps_clock || (Team::has_rare && program.forces_need_time),
+            Stepper::keeps_clock || (Team::has_rare && program.forces.needs_time),
             Stepper::rejects,
             Team::has_rare && program.measures,
             Team::has_paths && program.switching.is_on,

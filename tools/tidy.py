@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -20,6 +21,8 @@ def distinct_commands(build: Path) -> list[dict[str, str]]:
         source = Path(entry["file"])
         is_ours = "site-packages" not in source.parts and source.stem != "embedded_headers"
         if source.suffix in (".cpp", ".cxx") and is_ours:
+            # Clang does not know these options of GCC's.
+            entry["command"] = re.sub(r" -m(move|store)-max=\d+", "", entry["command"])
             commands.setdefault(entry["file"], entry)
     return list(commands.values())
 

@@ -3,10 +3,14 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <map>
+#include <optional>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "kickdrift/formula.hpp"
 #include "kickdrift/scheme.hpp"
 #include "kickdrift/status.hpp"
 #include "kickdrift/wide.hpp"
@@ -44,11 +48,24 @@ struct Stops {
   std::size_t survivors = 1;  ///< The member ends when an event leaves this many, or fewer.
 };
 
-/// A force besides gravity, between its source and every other body. docs/forces.md has the kinds.
+struct BodyRange {
+  std::size_t first = 0;
+  std::size_t end = 0;
+
+  friend bool operator==(const BodyRange&, const BodyRange&) = default;
+};
+
+/// A force besides gravity. docs/forces.md has the kinds, and their keys and defaults.
 struct Force {
   std::string kind;
   std::string name = {};  ///< In the names of values that vary.
-  std::size_t source = 0;
+  std::optional<std::size_t> source = {};
+  std::vector<BodyRange> on = {};
+  /// By key, with `axis_x` and so on for a vector. `c` is one of them.
+  std::map<std::string, Formula> values = {};
+  std::set<std::string> options = {};  ///< Such as "2.5" of `terms`, or "complete" of `form`.
+
+  friend bool operator==(const Force&, const Force&) = default;
 };
 
 /// What all members of a sweep share.
@@ -88,17 +105,19 @@ struct Members {
   /// of a step at the initial state, and in the hybrid the longest Kepler step. Unused with a
   /// tolerance.
   std::vector<Wide> dt;
-  std::vector<Wide> softening;   ///< Per member.
-  std::vector<Wide> parameters;  ///< (member, parameter) of a model, in the model's order.
-  /// (member, number): those of each force in turn, in the order of its keys.
-  std::vector<Wide> force_numbers = {};
+  std::vector<Wide> softening;           ///< Per member.
+  std::vector<Wide> parameters;          ///< (member, parameter) of a model, in the model's order.
+  std::vector<Wide> force_numbers = {};  ///< (member, number), for `Formula::of_member`.
+  std::vector<double> body_force_numbers = {};  ///< (member, body, number), for `Formula::of_body`.
+  /// (member, body): its number in `Force::source` and `on`. Empty where that is its place.
+  std::vector<std::size_t> identity = {};
 };
 
 /// Positions and velocities over (member, body, axis).
 struct States {
   std::vector<Wide> position;
   std::vector<Wide> velocity;
-  /// With `Stops::merge` or `remove`, over (member, body); 0 for a body that is gone.
+  /// Where masses change, over (member, body); 0 for a body that is gone.
   std::vector<Wide> mass = {};
 };
 
@@ -132,7 +151,8 @@ struct Outcomes {
   // Over (member, body), and empty without `Stops::merge` or `remove`.
   std::vector<std::int32_t> body_partner = {};  ///< What it hit, or -1.
   std::vector<double> impact_speed = {};        ///< Relative to that, at contact; otherwise NaN.
-  std::vector<double> final_mass = {};          ///< Of a body that is gone, as it was then.
+  // These two also with mass loss.
+  std::vector<double> final_mass = {};  ///< Of a body that is gone, as it was then.
   std::vector<double> final_radius = {};
 };
 

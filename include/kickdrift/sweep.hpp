@@ -60,6 +60,8 @@ struct SweepPlan {
   bool has_massless = false;            ///< In some member.
   std::vector<std::string> warnings;
   std::vector<Identifier> identifiers;
+  /// The keys of `Members::body_force_numbers`, whose values differ between bodies.
+  std::vector<std::string> body_varying = {};
 };
 
 struct Batch {

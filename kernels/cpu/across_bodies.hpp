@@ -17,8 +17,8 @@ class BodyLanes {
     team_.massive_count = program_.massive;
     team_.packs = (program_.bodies + width - 1) / width;
     team_.threads = job.threads;
-    team_.pack = allocate_bodies<T>(job, team_.packs);
-    team_.member.force_numbers = allocate<ValueOf<T>>(job, program_.force_numbers + 1);
+    team_.pack = allocate<Body<T>>(job, team_.packs);
+    equip(job, team_.member, team_.pack, team_.packs);
     team_.inner = inner_ = allocate<int>(job, team_.packs * width);
     using Word = typename Team::Word;
     // The extra pack holds the last prefix, and keeps columns out of each other's cache sets.
@@ -61,6 +61,7 @@ class BodyLanes {
       const BodyRecord& body = bodies[i < program_.bodies ? i : program_.bodies - 1];
       load_body(team_.pack[i / width], i % width, body,
                 i < program_.bodies ? i : program_.bodies - 1);
+      load_force_facts(team_.pack[i / width], i % width, body, program_);
       inner_[i] = body.inner;
       if (i >= program_.bodies) {
         set_lane(team_.pack[i / width].alive, i % width, 0);

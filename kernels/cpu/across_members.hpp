@@ -8,27 +8,24 @@
 
 namespace kickdrift::kernels {
 
-template <class T>
-KD_FN constexpr int lanes_of() {
-  if constexpr (Scalar<LeadOf<T>>) {
-    return 1;
-  } else {
-    return LeadOf<T>::lanes;
-  }
-}
-
 template <class X>
 KD_FN X* allocate(const CpuJob& job, std::size_t count) {
   return static_cast<X*>(job.allocate(job.host, count * sizeof(X)));
 }
 
+/// Gives bodies and their member the memory that only some programs need.
 template <class T>
-KD_FN Body<T>* allocate_bodies(const CpuJob& job, int count) {
-  auto* body = allocate<Body<T>>(job, count);
+KD_FN void equip(const CpuJob& job, Member<T>& member, Body<T>* body, int count) {
   for (int i = 0; job.program->recalls && i < count; ++i) {
     body[i].slots = allocate<Vec3<T>>(job, max_slots);
   }
-  return body;
+  if (job.program->forces.count > 0) {
+    member.registers = allocate<T>(job, max_registers * columns_of<T>);
+    auto* facts = allocate<ForceFacts<ValueOf<T>>>(job, count);
+    for (int i = 0; i < count; ++i) {
+      body[i].facts = facts + i;
+    }
+  }
 }
 
 template <class Team>
@@ -39,11 +36,11 @@ class MemberLanes {
 
   MemberLanes(const CpuJob& job, Keeps keeps) : job_(job), program_(*job.program), keeps_(keeps) {
     if constexpr (std::is_base_of_v<ListedBodies<T>, Team>) {
-      team_.body = allocate_bodies<T>(job, program_.bodies);
+      team_.body = allocate<Body<T>>(job, program_.bodies);
       team_.count = program_.bodies;
       team_.massive_count = program_.massive;
-      team_.member.force_numbers = allocate<ValueOf<T>>(job, program_.force_numbers + 1);
     }
+    equip(job, team_.member, &team_.body[0], program_.bodies);
   }
 
   KD_COLD void drain(Run run) {
@@ -105,6 +102,7 @@ class MemberLanes {
     load_force_numbers(team_.member, lane, job_.members[member].force_numbers, program_);
     for (int i = 0; i < program_.bodies; ++i) {
       load_body(team_.body[i], lane, bodies_of(member)[i], i);
+      load_force_facts(team_.body[i], lane, bodies_of(member)[i], program_);
     }
     steps_[lane] = job_.members[member].steps;
   }

@@ -37,7 +37,10 @@ CpuKernel find_unrolled_kernel(const KernelSpec& spec) {
                  ? if_it_fits<Splitting<KineticFlow>, 1, only_alternating | with_gradients>(spec)
                  : if_it_fits<Splitting<KineticFlow>, 1, only_alternating>(spec);
     case Stepper::kepler:
-      return if_it_fits<Splitting<KeplerFlow>, 2, only_alternating | with_paths>(spec);
+      return (spec.features & with_rare) != 0
+                 ? if_it_fits<Splitting<KeplerFlow>, 2, only_alternating | with_paths | with_rare>(
+                       spec)
+                 : if_it_fits<Splitting<KeplerFlow>, 2, only_alternating | with_paths>(spec);
     case Stepper::increments:
       return if_it_fits<Extrapolating<KineticFlow>, 1, with_paths>(spec);
     case Stepper::hybrid: {

@@ -13,6 +13,7 @@ struct LaneTeam : FeatureSet<with_everything> {
   using Number = T;
   using L = LeadOf<T>;
   using Word = typename L::Word;
+  static constexpr bool skips_bodies = false;
   static constexpr int width = L::lanes;
   /// Words in the widest value that a body shows.
   static constexpr int board_width = 24;
@@ -42,6 +43,17 @@ struct LaneTeam : FeatureSet<with_everything> {
   template <class Visit>
   KD_FN void each_beyond(int last_skipped, Visit visit) {
     each([&](Body<T>& b) { visit(b, L(last_skipped) < b.index); });
+  }
+
+  template <class Visit>
+  KD_FN void at(int i, Visit visit) {
+    visit(pack[i / width], pack[i / width].index == L(i));
+  }
+
+  template <class Get>
+  KD_FN auto from(int i, Get get) {
+    take_apart(get(pack[i / width]), board, [](const L& word, Word* place) { word.store(place); });
+    return read<decltype(get(pack[0]))>(board, i % width);
   }
 
   template <class Op>

@@ -34,6 +34,18 @@ struct BlockTeam : FeatureSet<F> {
     }
   }
 
+  template <class Visit>
+  __device__ __forceinline__ void at(int i, Visit visit) {
+    if (index == i) {
+      visit(own, Always{});
+    }
+  }
+
+  template <class Get>
+  __device__ __forceinline__ auto from(int i, Get get) {
+    return show(get(own))[i].value;
+  }
+
   template <class Op>
   __device__ __forceinline__ void interact(const Op& op, bool skip_first_pair) {
     const auto mine = op.source(own);

@@ -32,24 +32,27 @@ __device__ __forceinline__ void thread_per_member(const Launch& launch, const Pr
   SerialTeam<T, FixedBodies<T, Bodies, Massive>, F> team{};
   const Member<T>& m = team.member;
   Vec3<T> slots[Bodies][max_slots];
-  ValueOf<T> force_numbers[max_force_numbers];
+  T registers[max_registers];
+  ForceFacts<ValueOf<T>> facts[Bodies];
   EventState<ValueOf<T>> events[Bodies] = {};
   if (keeps.paths) {
     keep_in_memory(events);
   }
   load_member(team.member, 0, record);
-  team.member.force_numbers = force_numbers;
-  load_force_numbers(team.member, 0, launch.force_numbers + number * program.force_numbers,
+  team.member.registers = registers;
+  load_force_numbers(team.member, 0, launch.force_numbers + number * program.forces.numbers,
                      program);
   KD_UNROLL
   for (int i = 0; i < Bodies; ++i) {
     Body<T>& b = team.body[i];
     b.slots = slots[i];
     b.event = events + i;
+    b.facts = facts + i;
     load_body(b, 0, bodies[i], i);
+    load_force_facts(b, 0, bodies[i], program);
     // What is known here needs no register.
     b.alive = i < Massive ? 1 : b.alive;
-    if (i == 0 && is_jacobi(program.stepper)) {
+    if (i == 0 && is_jacobi(program.stepper) && !program.forces.moves_centre) {
       b.q = b.v = Vec3<T>::zero();
       b.low.q = b.low.v = Vec3<LeadOf<T>>::zero();
     }
@@ -82,7 +85,8 @@ __device__ __forceinline__ void thread_per_body(const Launch& launch, const Prog
 
   const Member<T>& m = team.member;
   Vec3<T> slots[max_slots];
-  ValueOf<T> force_numbers[max_force_numbers];
+  T registers[max_registers];
+  ForceFacts<ValueOf<T>> facts;
   EventState<ValueOf<T>> event = {};
   if (keeps.paths) {
     keep_in_memory(event);
@@ -90,9 +94,11 @@ __device__ __forceinline__ void thread_per_body(const Launch& launch, const Prog
   team.own.slots = slots;
   team.own.event = &event;
   load_member(team.member, 0, record);
+  team.own.facts = &facts;
   load_body(team.own, 0, body, team.index);
-  team.member.force_numbers = force_numbers;
-  load_force_numbers(team.member, 0, launch.force_numbers + number * program.force_numbers,
+  load_force_facts(team.own, 0, body, program);
+  team.member.registers = registers;
+  load_force_numbers(team.member, 0, launch.force_numbers + number * program.forces.numbers,
                      program);
   std::int64_t steps = record.steps;
   const std::int64_t target = record.target;

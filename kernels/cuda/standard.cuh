@@ -9,6 +9,8 @@ using ptrdiff_t = long;
 using int8_t = signed char;
 using int32_t = int;
 using int64_t = long;
+using uint8_t = unsigned char;
+using uint16_t = unsigned short;
 using uint32_t = unsigned;
 using uint64_t = unsigned long;
 

@@ -3,7 +3,7 @@
 // A system, as code.hpp defines it, in the form that the steppers drive.
 
 #include "kernels/models/code.hpp"
-#include "kernels/models/elementary.hpp"
+#include "kernels/number/elementary.hpp"
 #include "kernels/splits/kinetic.hpp"
 #include "kernels/steppers/extrapolating.hpp"
 #include "kernels/steppers/splitting.hpp"

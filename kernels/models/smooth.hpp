@@ -3,7 +3,7 @@
 // The number that a model's formulas are written in. It wraps any of the kernels' types, and lets
 // a literal stand beside it without widening a float or mixing up packs.
 
-#include "kernels/models/elementary.hpp"
+#include "kernels/number/elementary.hpp"
 #include "kernels/state.hpp"
 
 namespace kickdrift::kernels {

@@ -141,6 +141,18 @@ KD_FN T inverse(const T& x) {
   }
 }
 
+/// In any part. A NaN differs from nothing.
+template <class T>
+KD_FN MaskOf<T> differ(const T& a, const T& b) {
+  if constexpr (has_tangent<T>) {
+    return differ(a.primal, b.primal) || differ(a.tangent, b.tangent);
+  } else if constexpr (Plain<T>) {
+    return T(0.0) < magnitude(a - b);
+  } else {
+    return differ(a.hi, b.hi) || differ(a.lo, b.lo);
+  }
+}
+
 /// Powers of a distance s.
 template <class T>
 struct Powers {

@@ -51,12 +51,23 @@ template <class T>
 concept Plain = std::is_same_v<T, LeadOf<T>>;
 
 template <class T>
+KD_FN constexpr int lanes_of() {
+  if constexpr (Scalar<LeadOf<T>>) {
+    return 1;
+  } else {
+    return LeadOf<T>::lanes;
+  }
+}
+
+template <class T>
 inline constexpr bool has_tangent = !std::is_same_v<T, ValueOf<T>>;
 
 #if defined(__CUDACC_RTC__)
 inline constexpr double infinity = __builtin_bit_cast(double, 0x7ff0000000000000);
+inline constexpr double not_a_number = __builtin_bit_cast(double, 0x7ff8000000000000);
 #else
 inline constexpr double infinity = __builtin_huge_val();
+inline constexpr double not_a_number = __builtin_nan("");
 #endif
 
 KD_FN constexpr double power_of_two(int exponent) {
@@ -164,6 +175,20 @@ KD_FN double get_lane(const T& x, int /*lane*/) {
 }
 
 // What follows serves packs too.
+
+/// With `get(lane)` in each lane. Setting them one by one would make each wait for the last.
+template <Plain T, class Get>
+KD_FN T from_lanes(Get get) {
+  if constexpr (Scalar<T>) {
+    return static_cast<T>(get(0));
+  } else {
+    typename T::Word words[T::lanes];
+    for (int lane = 0; lane < T::lanes; ++lane) {
+      words[lane] = static_cast<typename T::Word>(get(lane));
+    }
+    return T::load(words);
+  }
+}
 
 template <Plain T>
 KD_FN const T& value(const T& x) {

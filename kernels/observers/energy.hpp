@@ -25,10 +25,11 @@ KD_FN L gravitational_energy(Team& team, const Program& program) {
   if (has_listed_forces<Team>(program)) {
     team.each([](Body<T>& b) {
       b.seen_q = promote_all<T>(b.sample.q);
+      b.seen_v = promote_all<T>(b.sample.v);
       b.seen_offset = Vec3<T>::zero();
     });
-    find_listed(team, program, T(0.0), false);
-    team.each([](Body<T>& b) { b.energy = b.energy - lead(b.listed.depth); });
+    sum_listed<energy_part, &Body<T>::seen_q>(team, program.forces);
+    team.each([](Body<T>& b) { b.energy = b.energy + lead(b.listed.x); });
   }
   return team.fold(
       team.massive(), L(0.0), [](const Body<T>& b) { return lead(b.mu) * b.energy; },
@@ -41,6 +42,9 @@ KD_PASS MaskOf<L> has_drifted(Team& team, const Program& program) {
   Flow::close_sample(team, program.after);
   L energy;
   if constexpr (Flow::is_gravity) {
+    if (moves_centre<Team>(program)) {
+      Flow::restore_centre(team, program);
+    }
     energy = gravitational_energy(team, program);
   } else {
     energy = Flow::energy(team, program);

@@ -105,6 +105,9 @@ KD_FN MaskOf<T> watch(Team& team, const Program& program, const MaskOf<T>& moved
       trigger = watch_escapes<Flow>(team, moved) || trigger;
     }
     if constexpr (Flow::is_gravity) {
+      if (Team::has_rare && program.forces.changes_radii) {
+        follow_radii(team, program.forces);
+      }
       if (program.watch.pairs) {
         trigger = watch_pairs(team, program, moved) || trigger;
       }

@@ -171,7 +171,7 @@ KD_PASS MaskOf<T> allows_kepler_steps(Team& team, const Program& program) {
   team.each_beyond(0, [&](Body<T>& b, const auto& /*mask*/) {
     const StepNeeds<T> needs = needs_of(b.sample, b.central_mu);
     b.step2 = needs.allowed2();
-    if (!program.skip_first_pair) {
+    if (!program.has_pure_orbits()) {
       // A force that peaks at pericentre would err the same way at each orbit's two switches.
       const auto switches =
           needs.shortest < T(infinity) && needs.resolving < lesser(needs.shortest, dt * dt);

@@ -1,7 +1,8 @@
 #pragma once
 
 // H = H_Kepler + H_interaction in Jacobi coordinates (Wisdom & Holman 1991). The centre of mass
-// moves in a straight line, which the host adds.
+// moves in a straight line, which the host adds, unless a force moves it. The first body's q and v
+// are then its own.
 
 #include "kernels/forces/gravity.hpp"
 #include "kernels/forces/listed.hpp"
@@ -11,19 +12,21 @@
 
 namespace kickdrift::kernels {
 
-template <class X, class Weight>
+/// An entry of a scan that starts from zero or, `FromFirst`, from the first body's.
+template <class X, class Weight, bool FromFirst = false>
 struct Weighted {
   X x;
   Weight weight;
 
-  KD_FN const X& start() const { return x; }
+  KD_FN X start() const { return FromFirst ? x : X{}; }
 };
 
 /// Jacobi vectors to vectors relative to the first body: each adds the centre of mass before it.
+/// Returns that of all.
 template <auto From, auto To, class Team, class T = typename Team::Number>
-KD_FN void from_jacobi(Team& team) {
+KD_FN Vec3<T> from_jacobi(Team& team) {
   using Entry = Weighted<Vec3<T>, ValueOf<T>>;
-  team.scan(
+  return team.scan(
       [](const Body<T>& b) {
         return Entry{b.*From, b.jacobi_weight};
       },
@@ -33,17 +36,42 @@ KD_FN void from_jacobi(Team& team) {
       });
 }
 
+/// The same, but in the kernel's frame if a force moves the centre of mass.
+template <auto From, auto To, class Team, class T = typename Team::Number>
+KD_FN void from_jacobi(Team& team, const Program& program) {
+  Vec3<T> first = Vec3<T>::zero();
+  if (moves_centre<Team>(program)) {
+    first = team.from(0, [](const Body<T>& b) { return b.*From; });
+  }
+  const Vec3<T> centre = from_jacobi<From, To>(team);
+  if (moves_centre<Team>(program)) {
+    team.at(0, [](Body<T>& b, const auto& mask) { b.*To = where(mask, Vec3<T>::zero(), b.*To); });
+    team.each([&](Body<T>& b) { b.*To = b.*To + (first - centre); });
+  }
+}
+
+/// Accelerations to Jacobi coordinates.
+template <auto From, auto To, class Team, class T = typename Team::Number>
+KD_FN void less_inner_mean(Team& team, const Program& program) {
+  using Entry = Weighted<Vec3<T>, ValueOf<T>, true>;
+  const Vec3<T> centre = team.scan(
+      [](const Body<T>& b) {
+        return Entry{b.*From, b.jacobi_weight};
+      },
+      [](const Vec3<T>& mean, const Entry& e) { return fused(e.weight, e.x - mean, mean); },
+      [](Body<T>& b, const Vec3<T>& mean, const auto& mask) {
+        b.*To = only(mask, b.*From - mean);
+      });
+  if (moves_centre<Team>(program)) {
+    team.at(0, [&](Body<T>& b, const auto& mask) { b.*To = where(mask, centre, b.*To); });
+  }
+}
+
 /// The summed pulls in Jacobi coordinates, less the part `kepler(body)` that the drift accounts
 /// for. The second body has no such part when the first pair has been left out.
 template <auto To, class Team, class Kepler, class T = typename Team::Number>
 KD_FN void to_jacobi(Team& team, const Program& program, Kepler kepler) {
-  using Entry = Weighted<Vec3<T>, ValueOf<T>>;
-  team.scan(
-      [](const Body<T>& b) {
-        return Entry{b.pull, b.jacobi_weight};
-      },
-      [](const Vec3<T>& mean, const Entry& e) { return fused(e.weight, e.x - mean, mean); },
-      [](Body<T>& b, const Vec3<T>& mean, const auto& mask) { b.*To = only(mask, b.pull - mean); });
+  less_inner_mean<&Body<T>::pull, To>(team, program);
   team.each_beyond(program.skip_first_pair ? 1 : 0, [&](Body<T>& b, const auto& mask) {
     b.*To = where(mask, kepler(b, b.*To), b.*To);
   });
@@ -53,9 +81,13 @@ KD_FN void to_jacobi(Team& team, const Program& program, Kepler kepler) {
 template <bool Judged>
 struct JacobiFlow {
   static constexpr bool is_gravity = true;
+  static constexpr bool has_kepler_drifts = true;
 
   template <class Team, class V, class T = typename Team::Number>
   KD_PASS static void drift(Team& team, const Program& program, const V& dt) {
+    if (moves_centre<Team>(program)) {  // A team of lanes would wipe its low parts.
+      team.at(0, [&](Body<T>& b, const auto& /*mask*/) { b.centre_low = b.low; });
+    }
     team.each_beyond(0, [&](Body<T>& b, const auto& mask) KD_INLINE_LAMBDA {
       const Gauss<T> gauss = gauss_functions(b.q, b.v, b.kepler_mu, dt);
       KD_REREAD();
@@ -74,12 +106,31 @@ struct JacobiFlow {
         b.v = b.v + only(mask, change.v);
       }
     });
+    if (moves_centre<Team>(program)) {
+      team.at(0, [&](Body<T>& b, const auto& mask) {
+        Vec3<T> q = b.q;
+        accumulate(program.compensated, q, b.centre_low.q, dt, b.v);
+        b.q = where(mask, q, b.q);
+        b.low = {where(mask, b.centre_low.q, b.low.q), where(mask, b.centre_low.v, b.low.v)};
+      });
+    }
+  }
+
+  /// Moves into the drifts what the forces add to the first body's attraction, `elapsed` after the
+  /// clock. The kicks take it out again, so any amount gives a valid split.
+  template <class Team, class T = typename Team::Number>
+  KD_COLD static void rebase(Team& team, const ForceProgram& forces, const T elapsed) {
+    if (forces.needs_time) {
+      set_force_time(team, forces, elapsed);
+    }
+    sum_stateless<central_part>(team, forces);
+    team.each([](Body<T>& b) { b.kepler_mu = b.facts->kepler_mu + value(b.listed.x); });
   }
 
   template <class Team, class T = typename Team::Number>
   KD_PASS static void find_force(Team& team, const Program& program) {
     using B = Body<T>;
-    from_jacobi<&B::q, &B::x>(team);
+    const Vec3<T> centre = from_jacobi<&B::q, &B::x>(team);
     const Attraction<T, &B::x, &B::pull> attraction{{}, law_of<T>(team, program)};
     if constexpr (Judged) {
       team.interact(TidalAttraction<T, &B::x, &B::pull, false>{attraction},
@@ -88,15 +139,15 @@ struct JacobiFlow {
     } else {
       team.interact(attraction, program.skip_first_pair);
     }
+    if (Team::has_rare && program.forces.has_offsets) {
+      const Vec3<T> first = team.from(0, [](const B& b) { return b.q; }) - centre;
+      team.each([&](B& b) { b.seen_offset = first; });
+    }
     if (has_listed_forces<Team>(program)) {
-      team.each([](B& b) {
-        b.seen_q = b.x;
-        b.seen_offset = b.seen_v = Vec3<T>::zero();
-      });
-      if (program.forces_need_velocity) {
-        from_jacobi<&B::v, &B::seen_v>(team);
+      find_listed_pull<&B::x>(team, program.forces, T(0.0));
+      if (program.forces.has_pull) {
+        team.each([](B& b) { b.pull = b.pull + b.listed; });
       }
-      add_listed(team, program, false);
     }
     to_jacobi<&B::a>(team, program, [](const B& b, const Vec3<T>& a) {
       return fused(b.kepler_mu * powers_from_square(dot(b.q, b.q)).third, b.q, a);
@@ -107,11 +158,12 @@ struct JacobiFlow {
   template <class Team, class T = typename Team::Number>
   KD_PASS static void find_gradient(Team& team, const Program& program) {
     using B = Body<T>;
-    from_jacobi<&B::a, &B::dx>(team);
+    from_jacobi<&B::a, &B::dx>(team, program);
     team.interact(AttractionGradient<T, &B::x, &B::dx, &B::pull>{{}, law_of<T>(team, program)},
                   program.skip_first_pair);
-    if (has_listed_forces<Team>(program)) {
-      add_listed(team, program, true);
+    if (Team::has_rare && program.forces.has_pull) {
+      sum_listed<gradient_part, &B::x>(team, program.forces);
+      team.each([](B& b) { b.pull = b.pull + b.listed; });
     }
     to_jacobi<&B::g>(team, program, [](const B& b, const Vec3<T>& g) {
       const Powers<T> inverse = powers_from_square(dot(b.q, b.q));
@@ -120,25 +172,42 @@ struct JacobiFlow {
     });
   }
 
+  /// Adds to `a` the drag of a kick of length 2 `half`.
   template <class Team, class T = typename Team::Number>
-  KD_FN static void add_listed(Team& team, const Program& program, bool along_dx) {
-    find_listed(team, program, T(0.0), along_dx);
-    team.each([](Body<T>& b) { b.pull = b.pull + b.listed.a; });
+  KD_COLD static void add_drag(Team& team, const Program& program, const T half) {
+    using B = Body<T>;
+    if (!program.forces.sees_jacobi) {
+      from_jacobi<&B::coasting_v, &B::coasting_v>(team, program);
+    }
+    find_listed_drag<&B::x>(team, program.forces, half);
+    if (!program.forces.sees_jacobi) {
+      less_inner_mean<&B::listed, &B::listed>(team, program);
+    }
+    each_moving(team, program, [](B& b) { b.a = b.a + b.listed; });
+  }
+
+  /// In a team of lanes the first body is always visited, but rests unless it is the centre.
+  template <class Team, class Visit>
+  KD_FN static void each_moving(Team& team, const Program& program, Visit visit) {
+    team.each_beyond(0, [&](auto& b, const auto& /*mask*/) { visit(b); });
+    if constexpr (Team::has_rare && Team::skips_bodies) {
+      if (program.forces.moves_centre) {
+        team.at(0, [&](auto& b, Always /*mask*/) { visit(b); });
+      }
+    }
   }
 
   template <class Team, class V>
   KD_FN static void kick(Team& team, const Program& program, const V& step) {
     const V dt = step;
-    team.each_beyond(0,
-                     [&](auto& b, const auto& /*mask*/) { kick_body(program.compensated, b, dt); });
+    each_moving(team, program, [&](auto& b) { kick_body(program.compensated, b, dt); });
   }
 
   template <class Team, class V>
   KD_PASS static void gradient_kick(Team& team, const Program& program, const V& dt,
                                     const V& weight) {
-    team.each_beyond(0, [&](auto& b, const auto& /*mask*/) {
-      gradient_kick_body(program.compensated, b, dt, weight);
-    });
+    each_moving(team, program,
+                [&](auto& b) { gradient_kick_body(program.compensated, b, dt, weight); });
   }
 
   /// Puts into `Out` the state that `get` stands for, relative to the first body. Returns that of
@@ -148,6 +217,9 @@ struct JacobiFlow {
     using L = LeadOf<typename Team::Number>;
     using Entry = Weighted<Phase<L>, L>;
     team.each([&](auto& b) { b.*Out = get(b); });
+    if constexpr (Team::has_rare && Team::skips_bodies) {
+      team.at(0, [](auto& b, Always /*mask*/) { b.*Out = {Vec3<L>::zero(), Vec3<L>::zero()}; });
+    }
     return team.scan(
         [](const auto& b) {
           return Entry{b.*Out, lead(b.jacobi_weight)};
@@ -179,6 +251,15 @@ struct JacobiFlow {
       const auto orbits = L(0.0) < b.index;
       return Phase<L>{only(orbits, gauss.q_change(q, v, q)), only(orbits, gauss.v_change(q, v, v))};
     });
+  }
+
+  template <class Team, class T = typename Team::Number, class L = LeadOf<T>>
+  KD_FN static void restore_centre(Team& team, const Program& program) {
+    const L dt = L(program.after.length) * lead(team.member.h);
+    const Phase<L> centre = team.from(0, [&](const Body<T>& b) {
+      return Phase<L>{fused(dt, leads(b.v), leads(b.q)), leads(b.v)};
+    });
+    team.each([&](Body<T>& b) { b.sample = {b.sample.q + centre.q, b.sample.v + centre.v}; });
   }
 
   template <class Team>

@@ -55,6 +55,10 @@ struct StraightFlow {
   template <class Team>
   KD_FN static void close_sample(Team& /*team*/, const DeferredDrift& /*deferred*/) {}
 
+  /// Takes a closed `sample` to the kernel's frame.
+  template <class Team>
+  KD_FN static void restore_centre(Team& /*team*/, const Program& /*program*/) {}
+
   /// The centre of mass of `sample`.
   template <class Team>
   KD_FN static auto centre(Team& team) {
@@ -86,8 +90,7 @@ struct KineticFlow : StraightFlow {
     team.interact(TidalAttraction<T, &B::q, &B::a, true>{{{}, law_of<T>(team, program)}}, false);
     note_tides(team);
     if (has_listed_forces<Team>(program)) {
-      team.each([](Body<T>& b) { b.term = {Vec3<T>::zero(), Vec3<T>::zero()}; });
-      add_listed(team, program, T(0.0));
+      add_listed(team, program.forces, T(0.0));
     }
   }
 
@@ -95,10 +98,10 @@ struct KineticFlow : StraightFlow {
   KD_PASS static void find_gradient(Team& team, const Program& program) {
     using B = Body<T>;
     team.interact(AttractionGradient<T, &B::q, &B::a, &B::g>{{}, law_of<T>(team, program)}, false);
-    if (has_listed_forces<Team>(program)) {
+    if (Team::has_rare && program.forces.has_pull) {
       team.each([](B& b) { b.dx = b.a; });
-      find_listed(team, program, T(0.0), true);
-      team.each([](B& b) { b.g = b.g + b.listed.a; });
+      sum_listed<gradient_part, &B::q>(team, program.forces);
+      team.each([](B& b) { b.g = b.g + b.listed; });
     }
   }
 
@@ -107,20 +110,36 @@ struct KineticFlow : StraightFlow {
   KD_PASS static void find_term_force(Team& team, const Program& program, const T& elapsed) {
     team.interact(FineAttraction<T>{law_of<T>(team, program)}, false);
     if (has_listed_forces<Team>(program)) {
-      add_listed(team, program, elapsed);
+      team.each([](Body<T>& b) { b.seen_offset = b.term.q; });
+      add_listed(team, program.forces, elapsed);
     }
+  }
+
+  /// Adds to `a` the drag of a kick of length 2 `half`.
+  template <class Team, class T = typename Team::Number>
+  KD_COLD static void add_drag(Team& team, const Program& program, const T half) {
+    find_listed_drag<&Body<T>::q>(team, program.forces, half);
+    team.each([](Body<T>& b) { add_extra(b); });
   }
 
  private:
   template <class Team, class T>
-  KD_FN static void add_listed(Team& team, const Program& program, const T& elapsed) {
-    team.each([](Body<T>& b) {
-      b.seen_q = b.q;
-      b.seen_offset = b.term.q;
-      b.seen_v = b.v + b.term.v;
+  KD_FN static void add_listed(Team& team, const ForceProgram& forces, const T& elapsed) {
+    find_listed_pull<&Body<T>::q>(team, forces, elapsed);
+    team.each([&](Body<T>& b) {
+      b.extra = Vec3<T>::zero();
+      if (forces.has_pull) {
+        add_extra(b);
+      }
     });
-    find_listed(team, program, elapsed, false);
-    team.each([](Body<T>& b) { b.a = b.a + b.listed.a; });
+  }
+
+  /// A lost body shows in x, which without gravity a NaN in y or z might never reach.
+  template <class T>
+  KD_FN static void add_extra(Body<T>& b) {
+    b.listed.x = fused(T(0.0), b.listed.y + b.listed.z, b.listed.x);
+    b.a = b.a + b.listed;
+    b.extra = b.extra + b.listed;
   }
 };
 

@@ -118,7 +118,7 @@ template <class Team, class T = typename Team::Number>
 KD_PASS T listed_power(Team& team, const T& dt) {
   const T half = ValueOf<T>(0.5) * dt;
   return sum_over_live_bodies(team, [&](const Body<T>& b) {
-    return b.nominal_mu * dot(b.listed.a, fused(half, b.a, b.v + b.term.v));
+    return b.nominal_mu * dot(b.extra, fused(half, b.a, b.v + b.term.v));
   });
 }
 

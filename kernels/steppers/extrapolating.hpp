@@ -187,10 +187,17 @@ struct Extrapolating {
       return select(L(0.0) < b.alive, select(is_finite(a.x + a.y + a.z), size, L(infinity)),
                     L(0.0));
     };
+    // A formula can be noisier than the tolerance, and no step would pass. So with listed forces an
+    // error within the rounding of the velocities does.
+    const auto change_of = [&](const Body<T>& b) {
+      return has_listed_forces<Team>(program)
+                 ? largest(b.sum.v, b) + L(epsilon<T> / program.tolerance) * largest(b.v, b)
+                 : largest(b.sum.v, b);
+    };
     const Sizes most = team.fold(
         team.bodies(), Sizes{L(0.0), L(0.0), L(0.0), L(0.0)},
         [&](const Body<T>& b) {
-          return Sizes{largest(b.sum.q, b), largest(b.sum.v, b), largest(b.error.q, b),
+          return Sizes{largest(b.sum.q, b), change_of(b), largest(b.error.q, b),
                        largest(b.error.v, b)};
         },
         [](const Sizes& a, const Sizes& b) {

@@ -21,6 +21,7 @@ struct UntilClose {
     Member<T>& m = team.member;
     m.span = m.h;
     m.has_candidates = T(0.0);
+    Splitting<Flow>::rebase(team, program, T(0.0));
     const auto enters = m.mode == code_of<T>(Mode::entering_kepler);
     if (team.any(enters)) {
       correct(team, program, enters, T(1.0));
@@ -75,6 +76,10 @@ struct UntilClose {
   template <class Team, class T = typename Team::Number>
   KD_FN static MaskOf<T> look_ahead(Team& team, const Program& program, const T& escape2) {
     take_sample(team);
+    if (Team::has_rare && program.forces.changes_radii) {
+      follow_radii(team, program.forces);
+      prepare_closeness(team);
+    }
     const KeplerStep<T> step = {magnitude(team.member.h), team.member.allowed_step};
     const Closeness<T> closeness = find_closeness(team, program, step, escape2, 1);
     if (program.watch.pairs) {
@@ -113,15 +118,17 @@ struct UntilClose {
     const T kick = sign * T(program.switching.open_kick) * h;
     const T kick_before = select(sign < T(0.0), kick, T(0.0));
     const T shift = sign * T(program.switching.corrector) * h * h;
+    Splitting<Flow>::rebase(team, program, T(0.0));
     Flow::find_force(team, program);
-    team.each_beyond(0, [&](Body<T>& b, const auto& /*mask*/) {
+    Splitting<Flow>::add_drag(team, program, kick, false, kick);
+    Flow::each_moving(team, program, [&](Body<T>& b) {
       b.term.v = b.a;
       b.a = fused(kick_before, b.a, b.v);
     });
     Flow::find_gradient(team, program);
-    team.each_beyond(0, [&](Body<T>& b, const auto& mask) {
-      b.q = select(both(mask, chosen), subtract_product(shift, b.term.v, b.q), b.q);
-      b.v = select(both(mask, chosen), b.v + fused(kick, b.term.v, shift * b.g), b.v);
+    Flow::each_moving(team, program, [&](Body<T>& b) {
+      b.q = select(chosen, subtract_product(shift, b.term.v, b.q), b.q);
+      b.v = select(chosen, b.v + fused(kick, b.term.v, shift * b.g), b.v);
     });
   }
 };

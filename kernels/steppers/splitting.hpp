@@ -2,6 +2,7 @@
 
 // The time loop for a product of drifts and kicks (Scuro & Chin 2005, eq. 2.10).
 
+#include "kernels/forces/listed.hpp"
 #include "kernels/observers/resolution.hpp"
 #include "kernels/observers/watch.hpp"
 #include "kernels/splits/straight.hpp"
@@ -20,6 +21,7 @@ struct Splitting {
     Member<T>& m = team.member;
     const auto everywhere = L(0.0) == L(0.0);
     m.span = fused(L(program.span), lead(m.h), lead(m.partial));
+    rebase(team, program, ValueOf<T>(0.0));
     begin_watch<Flow>(team, program);
     begin_tides(team);
     int taken = 0;
@@ -55,7 +57,53 @@ struct Splitting {
     }
   }
 
+  template <class Team, class V, class T = typename Team::Number>
+  KD_FN static void rebase(Team& team, const Program& program, const V& elapsed) {
+    if constexpr (Team::has_rare && requires { Flow::has_kepler_drifts; }) {
+      if (program.forces.has_central) {
+        Flow::rebase(team, program.forces, promote<T>(elapsed));
+      }
+    }
+  }
+
+  /// Before a kick of dt a, plus `weight` g if it `has_gradient`.
+  template <class Team, class V, class T = typename Team::Number>
+  KD_FN static void add_drag(Team& team, const Program& program, const V& dt, bool has_gradient,
+                             const V& weight) {
+    if constexpr (Team::has_rare && Flow::is_gravity) {
+      if (has_drag<Team>(program)) {
+        const V half = V(0.5) * dt;
+        team.each([&](Body<T>& b) {
+          b.coasting_v = fused(half, b.a, has_gradient ? fused(V(0.5) * weight, b.g, b.v) : b.v);
+        });
+        Flow::add_drag(team, program, promote<T>(half));
+      }
+    }
+  }
+
  private:
+  template <class Team, class V>
+  KD_FN static void drift(Team& team, const Program& program, const V& dt) {
+    Flow::drift(team, program, dt);
+    if (Team::has_rare && program.forces.needs_time) {
+      advance_clock(team.member, dt);
+    }
+  }
+
+  /// Once the force, and any gradient, have been found.
+  template <class Team, class V>
+  KD_FN static void kick(Team& team, const Program& program, const Operation& op, const V& h) {
+    const V dt = constant<V>(op.first()) * h;
+    const bool has_gradient = Team::has_gradients && op.action == Action::gradient_kick;
+    const V weight = has_gradient ? gradient_weight(op, h) : V(0.0);
+    add_drag(team, program, dt, has_gradient, weight);
+    if (has_gradient) {
+      Flow::gradient_kick(team, program, dt, weight);
+    } else {
+      Flow::kick(team, program, dt);
+    }
+  }
+
   /// One step with no operation to decode, which is a fifth of the work for three bodies.
   template <class Team, class T = typename Team::Number>
   KD_FN static void alternate(Team& team, const Program& program) {
@@ -64,16 +112,13 @@ struct Splitting {
     int i = 0;
     KD_ROLLED
     do {
-      Flow::drift(team, program, constant<V>(program.operation(i).first()) * h);
+      drift(team, program, constant<V>(program.operation(i).first()) * h);
       Flow::find_force(team, program);
-      const Operation& kick = program.operation(i + 1);
-      const V dt = constant<V>(kick.first()) * h;
-      if (Team::has_gradients && kick.action == Action::gradient_kick) {
+      const Operation& op = program.operation(i + 1);
+      if (Team::has_gradients && op.action == Action::gradient_kick) {
         Flow::find_gradient(team, program);
-        Flow::gradient_kick(team, program, dt, gradient_weight(kick, h));
-      } else {
-        Flow::kick(team, program, dt);
       }
+      kick(team, program, op, h);
       i += 2;
     } while (i < program.length);
   }
@@ -85,10 +130,11 @@ struct Splitting {
     const V h = op.partial ? team.member.partial : team.member.h;
     const V dt = constant<V>(op.first()) * h;
     if (op.action == Action::drift) {
-      Flow::drift(team, program, dt);
-      if (Team::has_rare && program.forces_need_time) {
-        advance_clock(team.member, dt);
-      }
+      drift(team, program, dt);
+      return;
+    }
+    if (Team::has_rare && op.action == Action::rebase) {
+      rebase(team, program, dt);
       return;
     }
     if constexpr (requires { Flow::measures; }) {
@@ -104,32 +150,27 @@ struct Splitting {
       if (finds) {
         Flow::find_force(team, program);
       }
-      if (!Team::has_gradients || op.action == Action::kick) {
-        Flow::kick(team, program, dt);
-      } else if (op.action == Action::gradient_kick) {
-        if (finds) {
-          Flow::find_gradient(team, program);
-        }
-        Flow::gradient_kick(team, program, dt, gradient_weight(op, h));
-      } else if (Team::has_rare) {
-        shift(team, program, op.action, dt, h);
+      if (finds && Team::has_gradients && op.action == Action::gradient_kick) {
+        Flow::find_gradient(team, program);
+      }
+      constexpr bool shifts = Team::has_gradients && Team::has_rare;
+      if (shifts && op.action == Action::displace) {
+        displace(team, dt * h);
+        return;
+      }
+      kick(team, program, op, h);
+      if (shifts && op.action == Action::kick_displaced) {
+        team.each([](Body<T>& b) { b.q = b.unshifted_q; });
       }
     }
   }
 
-  /// The two halves of a shifted kick.
   template <class Team, class V, class T = typename Team::Number>
-  KD_PASS static void shift(Team& team, const Program& program, Action action, const V& dt,
-                            const V& h) {
-    if (action == Action::displace) {
-      team.each([&](Body<T>& b) {
-        b.unshifted_q = b.q;
-        b.q = fused(dt * h, b.a, b.q);
-      });
-    } else {
-      Flow::kick(team, program, dt);
-      team.each([](Body<T>& b) { b.q = b.unshifted_q; });
-    }
+  KD_PASS static void displace(Team& team, const V& amount) {
+    team.each([&](Body<T>& b) {
+      b.unshifted_q = b.q;
+      b.q = fused(amount, b.a, b.q);
+    });
   }
 };
 

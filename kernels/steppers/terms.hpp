@@ -86,6 +86,13 @@ struct Terms {
         return;
       }
       const T dt = regularized ? promote<T>(size) / depth : promote<T>(size);
+      if constexpr (Flow::is_gravity && Team::has_rare) {
+        if (has_drag<Team>(program)) {
+          const T half = V(0.5) * dt;
+          team.each([&](Body<T>& b) { b.coasting_v = fused(half, b.a, b.v + b.term.v); });
+          Flow::add_drag(team, program, half);
+        }
+      }
       if (regularized && team.massive() < team.bodies()) {
         trial.term.binding = fused(dt, missing_power(team, program, dt), trial.term.binding);
       }

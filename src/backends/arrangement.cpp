@@ -4,6 +4,7 @@
 #include <map>
 #include <numeric>
 
+#include "components/force_model.hpp"
 #include "core/jacobi.hpp"
 
 namespace kickdrift::backends {
@@ -47,8 +48,8 @@ Arrangement arrangement_of(const Problem& problem, const Pattern& pattern) {
   const bool needs_pair = problem.split == Split::kepler && result.massive < result.bodies() &&
                           result.inner[result.massive] < 2;
   result.skips_first_pair = has_central_body(problem) && (result.massive == 1 || !needs_pair) &&
-                            problem.light_speed.hi == 0 && problem.forces.empty() &&
-                            !pattern.softened;
+                            problem.light_speed.hi == 0 && !pattern.softened &&
+                            !components::force_model(problem)->program.has_central;
   return result;
 }
 

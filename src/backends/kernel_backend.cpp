@@ -1,6 +1,5 @@
 #include "backends/kernel_backend.hpp"
 
-#include "backends/forces.hpp"
 #include "backends/swarm.hpp"
 #include "mergers/mergers.hpp"
 
@@ -104,7 +103,7 @@ class KernelIntegration final : public mergers::Segment {
 }  // namespace
 
 Capabilities kernel_capabilities(std::string backend) {
-  std::vector<std::string> names = kernel_force_kinds();
+  std::vector<std::string> names = components::force_kinds();
   names.insert(names.end(),
                {"kinetic", "kepler", "regularized", "hybrid", "gravity", "gr", "model", "escape",
                 "encounter", "megno", "energy_error", "least_separation", "mergers", "resolution"});

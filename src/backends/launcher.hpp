@@ -13,6 +13,10 @@ namespace kickdrift::kernels {
 struct ModelCode;
 }
 
+namespace kickdrift::components {
+struct ForceModel;
+}
+
 namespace kickdrift::backends {
 
 using kernels::BodyRecord;
@@ -71,9 +75,10 @@ using Settle = std::function<void(const kernels::Program&, Records&, std::span<c
 struct Routine {
   kernels::Program program;
   std::vector<kernels::Operation> operations;
-  const kernels::ModelCode* model = nullptr;  ///< Null for gravity.
-  bool is_repeated = false;                   ///< It takes all but a run's first and partial steps.
-  Settle settle{};  ///< Without it, a member that has candidates goes no further.
+  const kernels::ModelCode* model = nullptr;               ///< Null for gravity.
+  std::shared_ptr<const components::ForceModel> forces{};  ///< The program points into it.
+  bool is_repeated = false;  ///< It takes all but a run's first and partial steps.
+  Settle settle{};           ///< Without it, a member that has candidates goes no further.
   /// The hybrid split's other mode. This routine then takes the adaptive steps.
   std::shared_ptr<const Routine> kepler_steps{};
 };

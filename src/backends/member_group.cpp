@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "backends/followers.hpp"
-#include "backends/forces.hpp"
 
 namespace kickdrift::backends {
 
@@ -27,9 +26,9 @@ MemberGroup::MemberGroup(const Problem& problem, const Members& members, Launche
       launcher_(&launcher),
       group_(std::move(group)),
       components_(components::used_by(problem)),
-      force_numbers_(kernel_force_numbers(problem, members, group_.members)),
-      schedule_(problem),
-      running_(compile(problem, group_.arrangement).running) {
+      forces_(components::force_model(problem)),
+      force_numbers_(size() * forces_->program.numbers),
+      schedule_(problem) {
   const Arrangement& arrangement = group_.arrangement;
   if (has_followers(problem, arrangement)) {
     propagator_ = std::make_unique<Followers>(problem, arrangement, launcher);
@@ -43,9 +42,11 @@ MemberGroup::MemberGroup(const Problem& problem, const Members& members, Launche
       // Value-initialized in place, which also clears the padding that crosses to a device.
       std::uninitialized_value_construct_n(&records_.members[i], 1);
       std::ranges::uninitialized_value_construct(records_.bodies_of(i));
-      records_.members[i].force_numbers =
-          force_numbers_.data() + i * force_numbers_.size() / size();
       pack(origin(i), system, records_.members[i], records_.bodies_of(i));
+      if (const std::size_t each = forces_->program.numbers; !problem.forces.empty()) {
+        pack_forces(origin(i), records_.members[i], records_.bodies_of(i),
+                    std::span(force_numbers_).subspan(i * each, each));
+      }
     });
   });
   if (problem.stops.energy_error > 0) {

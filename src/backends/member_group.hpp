@@ -60,6 +60,10 @@ class MemberGroup final : public Subbatch {
   template <class Real>
   Invariants<Real> invariants(const System<Real>& system, const std::vector<Wide>& depths,
                               std::size_t member, Wide elapsed = 0) const;
+  /// Of each massless body, where nothing but a single mass and steady forces act on it.
+  template <class Real>
+  std::vector<Invariants<Real>> orbits(const System<Real>& system, std::size_t member,
+                                       const std::function<Point<Real>(int body)>& centre) const;
   void set_energy_limits();
 
   /// Calls `visit(member, system)` in parallel, with each member's initial state.
@@ -82,7 +86,8 @@ class MemberGroup final : public Subbatch {
   Origin origin(std::size_t i) const {
     return {*problem_,         *members_,
             group_.members[i], group_.arrangement_of(i),
-            components_,       group_.delays.empty() ? Wide{} : group_.delays[group_.members[i]]};
+            components_,       group_.delays.empty() ? Wide{} : group_.delays[group_.members[i]],
+            *forces_};
   }
   /// Of a body in the batch's arrays.
   std::size_t place_of(std::size_t i, std::size_t body) const {
@@ -94,9 +99,9 @@ class MemberGroup final : public Subbatch {
   Launcher* launcher_;
   Group group_;
   std::vector<const components::Component*> components_;
+  std::shared_ptr<const components::ForceModel> forces_;
   std::vector<Wide> force_numbers_;  ///< The records point into it.
   Schedule schedule_;
-  Routine running_;  ///< For its forces and its model.
   std::unique_ptr<Propagator> propagator_;
   Records records_;
   std::optional<Wide> goal_;  ///< That the records have.

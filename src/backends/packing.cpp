@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "backends/models.hpp"
 #include "backends/routines.hpp"
@@ -53,6 +54,9 @@ void pack_states(const Origin& origin, const System<Real>& system, std::span<Bod
       centres[i + 1] = {mu, inner.q + weight * (b.q - inner.q), inner.v + weight * (b.v - inner.v)};
     }
   }
+  if (origin.forces.program.moves_centre) {
+    put(bodies[0], centres.back().q, centres.back().v);
+  }
 }
 
 const System<long double>& in_long_double(const System<long double>& system) {
@@ -101,7 +105,8 @@ bool can_start(const Origin& origin, const System<Real>& system) {
 }  // namespace
 
 Wide first_clock(const Problem& problem, const MemberRecord& member) {
-  if (!is_clocked(problem) || member.delay.hi == 0) {
+  if (member.delay.hi == 0 ||
+      !(is_clocked(problem) || components::force_model(problem)->program.needs_time)) {
     return {};
   }
   const kernels::Coordinate clock = to_coordinate(widen(member.delay), problem.precision);
@@ -162,6 +167,24 @@ void pack(const Origin& origin, const System<Real>& system, MemberRecord& member
   }
 }
 
+void pack_forces(const Origin& origin, MemberRecord& member, std::span<BodyRecord> bodies,
+                 std::span<Wide> numbers) {
+  const components::MemberFacts facts = origin.facts();
+  const auto leaf = [&](const Formula::Node& node) { return facts.value_of<Quad>(node, {}, 0); };
+  std::ranges::transform(origin.forces.tape.numbers.evaluate<Quad>(leaf), numbers.begin(),
+                         to_wide<Quad>);
+  member.force_numbers = numbers.data();
+  for (std::size_t i = 0; i < bodies.size(); ++i) {
+    BodyRecord& b = bodies[i];
+    b.number = static_cast<std::int32_t>(facts.bodies[i].number);
+    b.roles = origin.forces.roles_of(facts.bodies[i].number, b.mu.hi != 0);
+    std::ranges::copy(facts.bodies[i].own, b.force_numbers);
+    if (origin.forces.program.changes_radii) {
+      b.reach2 = unbounded;
+    }
+  }
+}
+
 template <class Real>
 void read_states(const Problem& problem, std::span<const BodyRecord> bodies, int massive,
                  System<Real>& system) {
@@ -183,10 +206,12 @@ void read_states(const Problem& problem, std::span<const BodyRecord> bodies, int
     centres[i + 1].q = centres[i].q + weight * system.bodies[i].q;
     centres[i + 1].v = centres[i].v + weight * system.bodies[i].v;
   }
+  const Point<Real> centre = std::exchange(system.bodies[0], {system.bodies[0].mu, {}, {}});
+  const Point<Real> first = {0, centre.q - centres.back().q, centre.v - centres.back().v};
   for (std::size_t i = 0; i < bodies.size(); ++i) {
     if (Point<Real>& b = system.bodies[i]; is_moving(bodies[i])) {  // Others are physical already.
-      b.q = b.q + (centres[bodies[i].inner].q - centres.back().q);
-      b.v = b.v + (centres[bodies[i].inner].v - centres.back().v);
+      b.q = b.q + (centres[bodies[i].inner].q + first.q);
+      b.v = b.v + (centres[bodies[i].inner].v + first.v);
     }
   }
 }
@@ -196,7 +221,10 @@ void unpack(const Origin& origin, std::span<const BodyRecord> bodies, Real elaps
             System<Real>& system) {
   const Point<Real> centre = system.centre();
   read_states(origin.problem, bodies, system.massive, system);
-  for (std::size_t i = 0; is_barycentric(origin.problem) && i < bodies.size(); ++i) {
+  if (!is_barycentric(origin.problem)) {
+    return;
+  }
+  for (std::size_t i = 0; i < bodies.size(); ++i) {
     Point<Real>& b = system.bodies[i];
     const Real until = is_moving(bodies[i]) ? elapsed : bodies[i].stop_elapsed;
     b.q = b.q + (centre.q + (until - widen<Real>(origin.delay)) * centre.v);

@@ -6,6 +6,7 @@
 
 #include "backends/launcher.hpp"
 #include "backends/system.hpp"
+#include "components/force_model.hpp"
 
 namespace kickdrift::backends {
 
@@ -17,12 +18,21 @@ struct Origin {
   const Arrangement& arrangement;
   std::span<const components::Component* const> components;
   Wide delay;
+  const components::ForceModel& forces;
+
+  components::MemberFacts facts() const {
+    return components::facts_of(problem, members, member, delay, arrangement.order);
+  }
 };
 
 /// Sets all but the energy. A member that cannot be integrated is marked `non_finite`.
 template <class Real>
 void pack(const Origin& origin, const System<Real>& system, MemberRecord& member,
           std::span<BodyRecord> bodies);
+
+/// Gives the records what the listed forces read. `numbers` must outlive them.
+void pack_forces(const Origin& origin, MemberRecord& member, std::span<BodyRecord> bodies,
+                 std::span<Wide> numbers);
 
 /// Gives `system` the masses and physical states of closed records, in the kernels' frame.
 template <class Real>

@@ -5,9 +5,9 @@
 #include <limits>
 #include <utility>
 
-#include "backends/forces.hpp"
 #include "backends/member_group.hpp"
 #include "backends/models.hpp"
+#include "components/force_budget.hpp"
 #include "kernels/cuda/launch.hpp"
 
 namespace kickdrift::backends {
@@ -80,9 +80,6 @@ template <class Real>
 void MemberGroup::report(const Synchronized& synced, Outcomes& outcomes) {
   const std::vector<Wide> first_depths = measure(nullptr);
   const std::vector<Wide> last_depths = measure(&synced);
-  const bool is_conservative = !any_force(*problem_, &components::ForceTraits::keeps_energy, false);
-  const bool keeps_spin =
-      !any_force(*problem_, &components::ForceTraits::keeps_angular_momentum, false);
   const auto time_at = [&](Wide elapsed) {
     return static_cast<double>(widen<Real>(problem_->t_start) + widen<Real>(elapsed));
   };
@@ -92,29 +89,26 @@ void MemberGroup::report(const Synchronized& synced, Outcomes& outcomes) {
     Outcome outcome = ending.outcome;
     const Invariants<Real> start = invariants(system, first_depths, i);
     const Point<Real> centre = system.centre();
-    const auto orbit_about = [&](const Point<Real>& source, int b) {
-      return orbit_invariants(
-          system, source, b,
-          listed_depth(running_.program, records_.members[i], system, b, &source));
-    };
-    std::vector<Invariants<Real>> orbits;  // Only about a single mass does each keep its energy.
-    for (int b = 1; is_conservative && system.massive == 1 && b < std::ssize(bodies); ++b) {
-      orbits.push_back(orbit_about(centre, b));
-    }
+    const auto first_orbits = orbits<Real>(system, i, [&](int /*body*/) { return centre; });
     unpack(origin(i), bodies, widen<Real>(ending.elapsed), system);
     const bool present =
         synced.records.members[i].status != Status::non_finite && massive_are_finite(system);
     const Invariants<Real> end = invariants(system, last_depths, i, ending.elapsed);
     compare_invariants(start, end, problem_->precision, outcome);
-    if (present && is_conservative && is_energy_suspect(start, end) &&
+    const auto last_orbits = orbits<Real>(system, i, [&](int b) {
+      const Real elapsed =
+          is_moving(bodies[b]) ? widen<Real>(ending.elapsed) : bodies[b].stop_elapsed;
+      return Point<Real>{centre.mu, centre.q + (elapsed - widen<Real>(origin(i).delay)) * centre.v,
+                         centre.v};
+    });
+    if (present && is_energy_suspect(start, end) &&
         (is_gravity(*problem_)
-             ? system.massive > 1
+             ? system.massive > (forces_->is_external ? 0 : 1)
              : keeps_energy(*problem_, records_.members[i], system.bodies[0], ending.elapsed))) {
       outcome.suspect |= suspect::energy;
     }
     outcome.energy_error = present ? or_missing(outcome.energy_error) : missing;
-    outcome.angular_momentum_error =
-        present && keeps_spin ? or_missing(outcome.angular_momentum_error) : missing;
+    outcome.angular_momentum_error = present ? or_missing(outcome.angular_momentum_error) : missing;
     outcome.final_time =
         outcome.status == Status::finished ? problem_->t_end.hi : time_at(ending.elapsed);
     outcome.elapsed = ending.elapsed;
@@ -147,12 +141,12 @@ void MemberGroup::report(const Synchronized& synced, Outcomes& outcomes) {
         outcomes.impact_speed[at] = bodies[b].impact_speed;
       }
       least2 = std::min(least2, bodies[b].least2);
-      if (b > 0 && !orbits.empty() && !lost) {
-        const Real elapsed = alone ? bodies[b].stop_elapsed : widen<Real>(ending.elapsed);
-        const Point<Real> moved = {
-            centre.mu, centre.q + (elapsed - widen<Real>(origin(i).delay)) * centre.v, centre.v};
-        const bool is_off = is_energy_suspect(orbits[b - 1], orbit_about(moved, b));
+      if (const std::size_t k = b - system.massive; k < first_orbits.size() && !lost) {
+        const bool is_off = is_energy_suspect(first_orbits[k], last_orbits[k]);
         outcomes.body_suspect[at] = is_off ? suspect::energy : 0;
+        if (system.massive == 0) {
+          add_orbit_errors(first_orbits[k], last_orbits[k], problem_->precision, outcome);
+        }
       }
       std::int8_t& reasons =
           std::cmp_less(b, system.massive) ? outcome.suspect : outcomes.body_suspect[at];
@@ -206,15 +200,41 @@ template <class Real>
 Invariants<Real> MemberGroup::invariants(const System<Real>& system,
                                          const std::vector<Wide>& depths, std::size_t member,
                                          Wide elapsed) const {
-  if (const kernels::ModelCode* model = running_.model) {
+  if (const kernels::ModelCode* model = code_of(*problem_)) {
     return model_invariants(*model, records_.members[member], system.bodies[0], elapsed);
   }
-  Real depth = depths.empty() ? potential_depth(system) : widen<Real>(depths[member]);
-  const kernels::Program& program = running_.program;
-  for (int b = 0; program.force_count > 0 && b < system.massive; ++b) {
-    depth += system.bodies[b].mu * listed_depth(program, records_.members[member], system, b);
+  const Real depth = depths.empty() ? potential_depth(system) : widen<Real>(depths[member]);
+  const Invariants<Real> newtonian = gravity_invariants(system, depth);
+  if (problem_->forces.empty()) {
+    return newtonian;
   }
-  return gravity_invariants(system, depth);
+  const components::MemberFacts facts = origin(member).facts();
+  const Real time = widen<Real>(facts.start);  // Nothing that is kept depends on it.
+  return components::Scene<Real>(*forces_, facts, system, time).budget().added_to(newtonian);
+}
+
+template <class Real>
+std::vector<Invariants<Real>> MemberGroup::orbits(
+    const System<Real>& system, std::size_t member,
+    const std::function<Point<Real>(int body)>& centre) const {
+  std::vector<Invariants<Real>> found;
+  if (system.massive != (forces_->is_external ? 0 : 1) ||
+      std::ssize(system.bodies) == system.massive) {
+    return found;
+  }
+  const bool has_forces = !problem_->forces.empty();
+  const components::MemberFacts facts =
+      has_forces ? origin(member).facts() : components::MemberFacts{};
+  System<Real> moved = has_forces ? system : System<Real>{};
+  for (int b = system.massive; b < std::ssize(system.bodies); ++b) {
+    found.push_back(orbit_invariants(system, centre(b), b));
+    if (has_forces) {
+      std::fill_n(moved.bodies.begin(), system.massive, centre(b));
+      const components::Scene<Real> scene(*forces_, facts, moved, widen<Real>(facts.start));
+      found.back() = scene.budget_of(b).added_to(found.back());
+    }
+  }
+  return found;
 }
 
 void MemberGroup::set_energy_limits() {

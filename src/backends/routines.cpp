@@ -4,8 +4,8 @@
 #include <cmath>
 #include <span>
 
-#include "backends/forces.hpp"
 #include "backends/models.hpp"
+#include "components/force_model.hpp"
 #include "core/quad.hpp"
 
 namespace kickdrift::backends {
@@ -27,8 +27,13 @@ Operation operation(Action action, Wide first = 0, Wide second = 0, std::size_t 
           .second_wide = second};
 }
 
-void append(Operations& list, std::span<const Stage> stages, bool partial = false) {
+/// `rebase` is the share of the step at whose time its Kepler drifts take their mu.
+void append(Operations& list, std::span<const Stage> stages, bool partial = false,
+            std::optional<double> rebase = {}) {
   const std::size_t start = list.size();
+  if (rebase && !stages.empty()) {
+    list.push_back(operation(Action::rebase, *rebase));
+  }
   for (const Stage& stage : stages) {
     if (stage.kind == StageKind::drift) {
       list.push_back(operation(Action::drift, stage.coefficient));
@@ -58,11 +63,24 @@ Arithmetic arithmetic_for(Precision precision) {
                                            : Arithmetic::double_double;
 }
 
+/// Whether each step has its own Kepler drifts, or must end at a time when the radii are known.
+bool steps_differ(const Problem& problem) {
+  const kernels::ForceProgram forces = components::force_model(problem)->program;
+  return forces.changes_radii ||
+         (has_central_body(problem) && forces.has_central && forces.needs_time);
+}
+
+/// For `append`: the scheme's own stages take the middle of the step, and a processor the clock.
+std::optional<double> rebase_at(const Problem& problem, double share) {
+  return has_central_body(problem) && steps_differ(problem) ? std::optional(share) : std::nullopt;
+}
+
 /// Whether a step's last drift is left to the next step, to be merged with its first.
 bool merges(const Problem& problem) {
   const auto& stages = problem.scheme.stages;
   return !sums_increments(problem) && is_gravity(problem) && stages.size() > 1 &&
-         stages.front().kind == StageKind::drift && stages.back().kind == StageKind::drift;
+         stages.front().kind == StageKind::drift && stages.back().kind == StageKind::drift &&
+         (problem.forces.empty() || !steps_differ(problem));
 }
 
 kernels::DeferredDrift deferred_drift(const Problem& problem) {
@@ -168,6 +186,18 @@ double attainable_tolerance(const Problem& problem, const Operations& list) {
   return std::max(problem.tolerance, 4 * weights * unit_roundoff(problem.precision));
 }
 
+kernels::ForceProgram forces_for(const Problem& problem, const Program& p) {
+  kernels::ForceProgram forces = components::force_model(problem)->program;
+  const bool is_kepler = p.stepper == Stepper::kepler;
+  forces.drag_evaluations = forces.drag_evaluations > 0 ? std::max(2, problem.scheme.order) : 0;
+  forces.has_central = forces.has_central && has_central_body(problem);
+  forces.sees_jacobi =
+      forces.sees_jacobi && is_kepler && !p.has_particles && !loses_bodies(problem);
+  forces.has_offsets = has_central_body(problem) ? components::force_model(problem)->is_external
+                                                 : p.stepper == Stepper::increments;
+  return forces;
+}
+
 /// With all that the components ask for.
 Program watching_program(const Problem& problem, const Arrangement& arrangement) {
   Program p;
@@ -179,13 +209,14 @@ Program watching_program(const Problem& problem, const Arrangement& arrangement)
   p.clocked = is_clocked(problem);
   p.bodies = arrangement.bodies();
   p.massive = arrangement.massive;
+  p.forces.count = static_cast<int>(problem.forces.size());
   for (const components::Component* component : components::used_by(problem)) {
     if (component->configure != nullptr) {
       component->configure(problem, p);
     }
   }
   p.stepper = sums_increments(problem) ? Stepper::increments : p.stepper;
-  add_forces(problem, arrangement, p);
+  p.forces = forces_for(problem, p);
   return p;
 }
 
@@ -242,7 +273,7 @@ Routine finish_routine(const Problem& problem, Program program, Operations list)
   if (const int flows = flow_count(problem); flows > 0) {
     list = as_flows(list, flows);
   }
-  if (program.skip_first_pair && program.massive == 1) {
+  if (program.has_pure_orbits() && program.massive == 1) {
     // A kick would be only the rounding of two equal forces, times a step of any length.
     std::erase_if(list, [](const Operation& op) { return op.action != Action::drift; });
   }
@@ -252,13 +283,13 @@ Routine finish_routine(const Problem& problem, Program program, Operations list)
   program.gradients = has(Action::gradient_kick);
   program.displaces = has(Action::displace);
   program.recalls = has(Action::store_force);
-  program.alternates = alternates(list) && !program.forces_need_time;
+  program.alternates = alternates(list);
   program.length = static_cast<int>(list.size());
   if (problem.tolerance > 0) {
     program.tolerance = attainable_tolerance(problem, list);
     program.error_exponent = 0.5 / problem.scheme.embedded_order;
   }
-  return {program, std::move(list), code_of(problem)};
+  return {program, std::move(list), code_of(problem), components::force_model(problem)};
 }
 
 Routine repeated(Routine routine) {
@@ -279,27 +310,27 @@ double quadrature_error(std::span<const Stage> stages) {
 
 /// A switch errs by about the pair's potential over this weight, which no corrector takes away. An
 /// error in a massless body's own orbit counts for more than one in the energy of all.
-kernels::Switching switching_for(const Arrangement& arrangement) {
+kernels::Switching switching_for(const Program& p, const Arrangement& arrangement) {
   return {.is_on = true,
-          .is_exact = arrangement.skips_first_pair && arrangement.bodies() <= 2,
+          .is_exact = p.has_pure_orbits() && p.bodies <= 2,
+          .moves_centre = p.forces.moves_centre,
           .falling_weight = arrangement.has_follower ? 320.0 : 200.0};
 }
 
 Routine compile_kepler_steps(const Problem& problem, const Arrangement& arrangement) {
   Program p = watching_program(problem, arrangement);
   p.stepper = Stepper::hybrid;
-  p.switching = switching_for(arrangement);
+  p.switching = switching_for(p, arrangement);
   p.compensated = false;  // It costs a fifth of a step, and each switch loses far more.
   Operations step;
   const std::vector<Stage>& stages = problem.scheme.stages;
-  if (stages == find_scheme("wisdom-holman").stages ||
-      stages == find_scheme("velocity-verlet").stages) {
+  if (is_leapfrog(problem.scheme) && !steps_differ(problem)) {
     // With their correctors the two are one map, and this form ends where its kicks are merged.
     step = {operation(Action::drift, 1), operation(Action::kick, 1)};
     p.switching.corrector = 1.0 / 12;
     p.switching.open_kick = 0.5;
   } else {
-    append(step, stages);
+    append(step, stages, false, rebase_at(problem, 0.5));
     p.switching.corrector = quadrature_error(stages);
   }
   return repeated(finish_routine(problem, p, std::move(step)));
@@ -333,6 +364,11 @@ std::size_t most_operations(const Problem& problem, const Arrangement& arrangeme
                       : compile_partial_step(problem, arrangement, longest).operations.size());
 }
 
+bool is_barycentric(const Problem& problem) {
+  return is_gravity(problem) && (problem.split == Split::kepler || is_clocked(problem)) &&
+         (problem.forces.empty() || !components::force_model(problem)->program.moves_centre);
+}
+
 bool has_opening(const Problem& problem) {
   return merges(problem) || !problem.scheme.pre_stages.empty();
 }
@@ -340,7 +376,7 @@ bool has_opening(const Problem& problem) {
 Routines compile(const Problem& problem, const Arrangement& arrangement) {
   if (problem.split == Split::hybrid) {
     Routines routines = compile(adaptive_part(problem, arrangement), arrangement);
-    routines.running.program.switching = switching_for(arrangement);
+    routines.running.program.switching = switching_for(routines.running.program, arrangement);
     routines.running.kepler_steps =
         std::make_shared<Routine>(compile_kepler_steps(problem, arrangement));
     return routines;
@@ -352,9 +388,10 @@ Routines compile(const Problem& problem, const Arrangement& arrangement) {
 
   const Scheme& scheme = problem.scheme;
   Operations step;
-  append(step, std::span(scheme.stages).first(scheme.stages.size() - (merges(problem) ? 1 : 0)));
+  append(step, std::span(scheme.stages).first(scheme.stages.size() - (merges(problem) ? 1 : 0)),
+         false, rebase_at(problem, 0.5));
   Operations first;
-  append(first, scheme.pre_stages);
+  append(first, scheme.pre_stages, false, rebase_at(problem, 0));
   first.insert(first.end(), step.begin(), step.end());
   p.after = deferred_drift(problem);
   p.span = 1 - p.after.lag;
@@ -369,7 +406,7 @@ Routines compile(const Problem& problem, const Arrangement& arrangement) {
   }
   const Action head = step.front().action;
   const Action end = step.back().action;
-  step.front().reuse = step.size() > 1 && !p.forces_need_velocity &&
+  step.front().reuse = step.size() > 1 && p.forces.drag_evaluations == 0 &&
                        ((head == Action::kick && end == Action::kick) ||
                         (head != Action::drift && end == Action::gradient_kick));
   p.before = p.after;
@@ -394,12 +431,12 @@ Routine compile_partial_step(const Problem& problem, const Arrangement& arrangem
   if (kind.opened) {
     p.before = deferred_drift(problem);
     append(list, std::span(scheme.stages).last(merges(problem) ? 1 : 0));
-    append(list, scheme.post_stages);
+    append(list, scheme.post_stages, false, rebase_at(problem, 0));
   }
   p.span = p.before.lag;
   if (kind.partial) {
     for (const auto* stages : {&scheme.pre_stages, &scheme.stages, &scheme.post_stages}) {
-      append(list, *stages, true);
+      append(list, *stages, true, rebase_at(problem, stages == &scheme.stages ? 0.5 : 0));
     }
   }
   return finish_routine(problem, p, std::move(list));
@@ -421,7 +458,7 @@ Routine compile_measurement(const Problem& problem, const Arrangement& arrangeme
   p.stepper = Stepper::kinetic;
   p.arithmetic = p.arithmetic == Arithmetic::single ? Arithmetic::double_ : p.arithmetic;
   p.fast_math = p.regularized = p.clocked = false;
-  p.force_count = p.force_numbers = 0;
+  p.forces = {};
   p.bodies = p.massive;
   p.length = 1;
   p.measures = true;

@@ -49,8 +49,6 @@ Routine compile_measurement(const Problem& problem, const Arrangement& arrangeme
 
 /// Whether the kernels work in the frame of the centre of mass, whose motion the host adds. Steps
 /// that adapt would otherwise depend on the user's frame.
-inline bool is_barycentric(const Problem& problem) {
-  return is_gravity(problem) && (problem.split == Split::kepler || is_clocked(problem));
-}
+bool is_barycentric(const Problem& problem);
 
 }  // namespace kickdrift::backends

@@ -1,5 +1,8 @@
 #include "backends/stop_conditions.hpp"
 
+#include <array>
+
+#include "kernels/forces/interpreter.hpp"
 #include "kernels/observers/encounter.hpp"
 #include "kernels/observers/escape.hpp"
 
@@ -27,7 +30,10 @@ kernels::Phase<double> Condition::relative(const Moment& moment) const {
 double Condition::gap(const Moment& moment) const {
   const kernels::Vec3<double> r = relative(moment).q;
   const double distance = std::sqrt(dot(r, r));
-  return is_escape() ? limit - distance : distance - limit;
+  const bool swells = status == Status::collision && !moment.swelling.empty();
+  return is_escape()
+             ? limit - distance
+             : distance - limit - (swells ? moment.swelling[body] + moment.swelling[partner] : 0);
 }
 
 double Condition::outward_rate(const Moment& moment, double direction) const {
@@ -52,6 +58,29 @@ double Condition::outward_rate(const Moment& moment, double direction) const {
                     rate_at(own.v + group.mu / (group.mu + own.mu) * (group.v - own.v)));
   }
   return rate_at(own.v);
+}
+
+std::vector<double> growths(const kernels::ForceProgram& forces, const MemberRecord& member,
+                            std::span<const BodyRecord> bodies, Wide elapsed) {
+  std::array<double, kernels::max_registers> registers = {};
+  const kernels::Column<double> column = {registers.data()};
+  column[kernels::Input::t] = to_wide(widen(member.epoch) + widen(elapsed)).hi;
+  for (int i = 0; i < forces.numbers; ++i) {
+    column[kernels::input_count + i] = member.force_numbers[i].hi;
+  }
+  kernels::run_segment<1>(forces, forces.clock, registers.data());
+  std::vector<double> found(bodies.size());
+  for (std::size_t b = 0; b < bodies.size(); ++b) {
+    std::ranges::copy(bodies[b].force_numbers, &column[kernels::Input::own]);
+    for (int i = 0; i < forces.count; ++i) {
+      const kernels::Segment& change = forces.terms[i].parts[kernels::change_part];
+      if (change.is_on && (bodies[b].roles >> (2 * i) & 1) != 0) {
+        kernels::run_segment<1>(forces, change, registers.data());
+        found[b] += column.results(change).y;
+      }
+    }
+  }
+  return found;
 }
 
 std::vector<Condition> conditions_of(const kernels::Program& program, const MemberRecord& member,

@@ -14,7 +14,8 @@ namespace kickdrift::backends {
 struct Moment {
   double offset = 0;
   System<long double> system;
-  Point<long double> centre;  ///< What escapes are measured from.
+  Point<long double> centre;          ///< What escapes are measured from.
+  std::vector<double> swelling = {};  ///< Of each radius since the step's start; empty for none.
 };
 
 struct Condition {
@@ -40,6 +41,10 @@ struct Condition {
     return gap(moment) < margin && (!is_escape() || outward_rate(moment, direction) > 0);
   }
 };
+
+/// What each radius has gained by `elapsed` after the run's start.
+std::vector<double> growths(const kernels::ForceProgram& forces, const MemberRecord& member,
+                            std::span<const BodyRecord> bodies, Wide elapsed);
 
 /// Those of the candidates among `bodies`. A pair with no limit is there for its least separation.
 std::vector<Condition> conditions_of(const kernels::Program& program, const MemberRecord& member,

@@ -62,8 +62,9 @@ void StopFinder::settle(const kernels::Program& program, std::span<DoubtfulStep>
     for (std::size_t size = 0; count < steps.size() && size < bodies_per_round; ++count) {
       DoubtfulStep& step = steps[count];
       const auto bodies = records.bodies_of(step.member);
-      if (program.massive < std::ssize(bodies)) {
-        step.before.binding = kernels::infinity;  // Massless bodies change it, so find it again.
+      // Massless bodies and forces change it, so find it again.
+      if (program.massive < std::ssize(bodies) || program.forces.count > 0) {
+        step.before.binding = kernels::infinity;
       }
       const auto massive = bodies.first(program.massive);
       const bool any_massive = std::ranges::any_of(massive, &BodyRecord::candidate);
@@ -104,9 +105,22 @@ StopFinder::Probe StopFinder::make_probe(const kernels::Program& program, const 
   }
   std::ranges::for_each(own, rewind_body);
   const double roundoff = std::max(unit_roundoff(problem_->precision), 0x1p-53);
-  StopSearch search(conditions_of(program, step.before, own), step.from, step.to,
-                    schedule_.is_before(0, 1) ? 1 : -1, roundoff, !program.clocked);
+  std::vector<BodyRecord> grown = program.forces.changes_radii ? own : std::vector<BodyRecord>();
+  for (std::size_t i = 0; const double growth : growths_at(program, step.before, own, 0)) {
+    grown[i++].radius += growth;
+  }
+  StopSearch search(conditions_of(program, step.before, grown.empty() ? own : grown), step.from,
+                    step.to, schedule_.is_before(0, 1) ? 1 : -1, roundoff, !program.clocked);
   return {body, step.before, std::move(own), std::move(search)};
+}
+
+std::vector<double> StopFinder::growths_at(const kernels::Program& program,
+                                           const MemberRecord& member,
+                                           std::span<const BodyRecord> bodies,
+                                           double offset) const {
+  return program.forces.changes_radii
+             ? growths(program.forces, member, bodies, wide_sum(schedule_.elapsed(member), offset))
+             : std::vector<double>();
 }
 
 Records StopFinder::states_at(std::span<Probe* const> probes,
@@ -141,6 +155,10 @@ void StopFinder::search(const kernels::Program& program, std::vector<Probe*> pro
       if (is_gravity(*problem_)) {
         moment.centre = moment.system.centre();
       }
+      const Probe& probe = *probes[i];
+      moment.swelling = growths_at(program, probe.member, probe.bodies, moment.offset);
+      std::ranges::transform(moment.swelling, growths_at(program, probe.member, probe.bodies, 0),
+                             moment.swelling.begin(), std::minus());
       probes[i]->search.add(std::move(moment));
     }
   }

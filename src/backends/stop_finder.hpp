@@ -48,6 +48,9 @@ class StopFinder {
 
   Probe make_probe(const kernels::Program& program, const DoubtfulStep& step,
                    std::span<const BodyRecord> bodies, int body) const;
+  /// Empty unless radii change.
+  std::vector<double> growths_at(const kernels::Program& program, const MemberRecord& member,
+                                 std::span<const BodyRecord> bodies, double offset) const;
   Records states_at(std::span<Probe* const> probes, std::span<const std::optional<Wide>> offsets);
   void search(const kernels::Program& program, std::vector<Probe*> probes);
   void fetch_last_states(const kernels::Program& program, std::vector<Probe*> probes);

@@ -34,9 +34,12 @@ Swarm::Swarm(const Problem& problem, const Members& members, Launcher& launcher,
   massive_.count = 1;
   massive_.dt = {members.dt[member]};
   massive_.softening = {members.softening.empty() ? 0 : members.softening[member]};
-  const auto each = static_cast<std::ptrdiff_t>(components::force_number_count(problem));
-  const auto numbers = members.force_numbers.begin() + static_cast<std::ptrdiff_t>(member) * each;
-  massive_.force_numbers.assign(numbers, numbers + each);
+  const std::size_t each = members.force_numbers.size() / members.count;
+  const auto numbers = std::span(members.force_numbers).subspan(member * each, each);
+  massive_.force_numbers.assign(numbers.begin(), numbers.end());
+  const std::size_t own = members.body_force_numbers.size() / members.count;
+  const auto own_numbers = std::span(members.body_force_numbers).subspan(member * own, own);
+  body_force_numbers_.assign(own_numbers.begin(), own_numbers.end());
   for (int place = 0; place < arrangement_.bodies(); ++place) {
     const std::size_t body = index_of(place);
     if (place < arrangement_.massive) {
@@ -96,13 +99,13 @@ std::unique_ptr<Swarm::Part> Swarm::cut(int& end, const Filter& is_wanted,
     if (!radius_.empty()) {
       members.radius.push_back(radius_[place]);
     }
+    const std::size_t each = body_force_numbers_.size() / problem_->bodies;
+    const std::size_t body = members.identity.emplace_back(arrangement_.order[place]);
+    std::ranges::copy(std::span(body_force_numbers_).subspan(body * each, each),
+                      std::back_inserter(members.body_force_numbers));
   }
   part->problem = *problem_;
   part->problem.bodies = places.size();
-  const auto massive = std::span(arrangement_.order).first(arrangement_.massive);
-  for (Force& force : part->problem.forces) {  // A massless source lands past the massive ones.
-    force.source = std::ranges::find(massive, static_cast<int>(force.source)) - massive.begin();
-  }
   Records& records =
       part->group.emplace(part->problem, members, *launcher_, Group{std::move(own), {0}}).records();
   if (given == nullptr) {

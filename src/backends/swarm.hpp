@@ -71,6 +71,7 @@ class Swarm final : public Subbatch {
   /// By place. The massless bodies' low parts matter only to the first state, which is saved.
   std::vector<std::array<double, 6>> initial_;
   std::vector<double> radius_;
+  std::vector<double> body_force_numbers_;  ///< In the user's order.
   std::vector<double> saved_;
   Slice slice_;
   std::unique_ptr<Part> current_;  ///< Under way in the slice; `saved_` has none of its work yet.

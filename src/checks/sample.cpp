@@ -47,6 +47,9 @@ void append_member(Members& to, const Members& from, std::size_t member, std::si
     copy(to.radius, from.radius, row, 1);
     copy(to.position, from.position, row, 3);
     copy(to.velocity, from.velocity, row, 3);
+    copy(to.body_force_numbers, from.body_force_numbers, row,
+         from.body_force_numbers.size() / (from.count * bodies));
+    to.identity.push_back(from.identity.empty() ? body : from.identity[row]);
   }
   copy(to.dt, from.dt, member, 1);
   copy(to.softening, from.softening, member, 1);
@@ -58,9 +61,6 @@ void append_member(Members& to, const Members& from, std::size_t member, std::si
 Sample subset(const Sample& sample, const Indices& members, const Indices& bodies) {
   Sample part{sample.problem, {}, {}, sample.notes};
   part.problem.bodies = bodies.size();
-  for (Force& force : part.problem.forces) {
-    force.source = std::ranges::find(bodies, force.source) - bodies.begin();
-  }
   for (const std::size_t member : members) {
     append_member(part.members, sample.members, member, sample.problem.bodies, bodies);
     part.numbers.push_back(sample.numbers[member]);
@@ -89,11 +89,7 @@ Census census(const Sample& sample) {
 Sample with_bodies(const Sample& sample, const Indices& massive, const Indices& massless) {
   Indices kept = massive;
   kept.insert(kept.end(), massless.begin(), massless.end());
-  for (const Force& force : sample.problem.forces) {
-    kept.push_back(force.source);
-  }
   std::sort(kept.begin(), kept.end());
-  kept.erase(std::unique(kept.begin(), kept.end()), kept.end());
   return subset(sample, first_indices(sample.members.count), kept);
 }
 

@@ -85,7 +85,7 @@ Trace trace_by_steps(Backend& backend, Problem problem, const Members& members, 
 }
 
 Problem without_stops(Problem problem) {
-  problem.stops = {};
+  problem.stops = {.collision = problem.stops.collision && !problem.forces.empty()};
   problem.megno = false;
   problem.least_separation = false;
   problem.max_steps = 0;

@@ -22,7 +22,8 @@ Trace trace(Backend& backend, Problem problem, const Members& members,
 /// The states after 1, 2, 4, ... whole steps, up to `steps`; NaN for a member that ends sooner.
 Trace trace_by_steps(Backend& backend, Problem problem, const Members& members, double steps);
 
-/// The same orbits, followed to the end with nothing watched.
+/// The same orbits, followed to the end with nothing watched. Forces need the radii, so under
+/// those bodies still collide.
 Problem without_stops(Problem problem);
 
 /// Whether every step covers the same time.

@@ -9,6 +9,7 @@
 #include "cli/mpi_start.hpp"
 #include "cli/progress_display.hpp"
 #include "cli/signals.hpp"
+#include "components/force_model.hpp"
 #include "engine/destination.hpp"
 #include "kickdrift/error.hpp"
 
@@ -87,6 +88,7 @@ int report_preview(const RunArguments& arguments, const SweepPlan& plan, const R
     json["axes"] = axes_as_json(plan.axes);
     json["bodies"] = plan.problem.bodies;
     json["scheme"] = header.scheme;
+    json["order"] = components::order_with_forces(plan.problem);
     json["result_bytes"] = preview.result_bytes;
     json["datasets"] = preview.datasets;
     json["obstacle"] = preview.obstacle;
@@ -102,6 +104,15 @@ int report_preview(const RunArguments& arguments, const SweepPlan& plan, const R
     }
     print_field("bodies", describe_bodies(plan.body_names));
     print_field("method", describe_method(header));
+    if (const int order = components::order_with_forces(plan.problem);
+        order < plan.problem.scheme.order) {
+      print_field(
+          "order",
+          fmt::format(
+              "{}, but {} in the forces that depend on velocity; 'forest-ruth', 'yoshida-6' "
+              "and 'multi-product-12' keep theirs",
+              plan.problem.scheme.order, order));
+    }
     print_field("back end", describe_backend(preview.backend, preview.device));
     print_field("result", fmt::format("{}, {}", options.output.string(),
                                       describe_bytes(preview.result_bytes)));

@@ -9,14 +9,15 @@
 #include <string_view>
 #include <vector>
 
+#include "components/force.hpp"
 #include "core/system.hpp"
 #include "kernels/program.hpp"
 #include "kickdrift/problem.hpp"
 
 namespace kickdrift::components {
 
-enum class Dimension { none, length, time, rate, energy };
-enum class Range { any, not_negative, positive };
+enum class Dimension { none, length, time, mass, rate, energy };
+enum class Range { any, not_negative, positive, not_zero };
 
 struct Key {
   std::string_view
@@ -24,8 +25,7 @@ struct Key {
   std::string_view name;
   Dimension dimension = Dimension::none;
   Range range = Range::any;
-  /// Of a force: one number, or three for a vector. With none, it is the source's radius.
-  std::vector<double> defaults = {};
+  ForceKey force = {};
 };
 
 /// A component's own keys in a run file.
@@ -89,18 +89,6 @@ struct Start {
   std::span<kernels::BodyRecord> bodies;
 };
 
-/// What only a kind of [[force]] has.
-struct ForceTraits {
-  bool needs_velocity = false;
-  bool needs_time = false;
-  bool keeps_energy = true;
-  bool keeps_angular_momentum = true;
-  /// Why one member's numbers make no force; empty if they do.
-  std::string (*flaw)(std::span<const Wide> numbers) = nullptr;
-  /// Turns them into those that the kernels take.
-  void (*prepare)(std::span<Wide> numbers) = nullptr;
-};
-
 /// All but the name may be left out.
 struct Component {
   std::string_view name;
@@ -130,11 +118,6 @@ std::vector<std::string> output_keys();
 std::vector<std::string> force_kinds();
 /// Throws InputError with the nearest kind.
 const Component& find_force(std::string_view kind);
-/// How many numbers it takes for each member.
-std::size_t number_count(const Component& force);
-std::size_t force_number_count(const Problem& problem);
-/// Whether any of the problem's forces has that trait set to `value`.
-bool any_force(const Problem& problem, bool ForceTraits::*trait, bool value = true);
 
 }  // namespace kickdrift::components
 
@@ -166,5 +149,11 @@ inline bool has_central_body(const Problem& problem) {
 
 /// Whether the scheme needs nothing but the flows of two parts.
 bool is_plain(const Scheme& scheme);
+
+/// Whether its stages are those of leapfrog, in either order.
+inline bool is_leapfrog(const Scheme& scheme) {
+  return scheme.stages == find_scheme("wisdom-holman").stages ||
+         scheme.stages == find_scheme("velocity-verlet").stages;
+}
 
 }  // namespace kickdrift

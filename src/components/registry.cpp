@@ -1,9 +1,17 @@
 #include <fmt/format.h>
 
 #include "components/forces/gravity.hpp"
+#include "components/forces/mass_loss.hpp"
+#include "components/forces/migration.hpp"
+#include "components/forces/milky_way.hpp"
 #include "components/forces/model.hpp"
+#include "components/forces/nongravitational.hpp"
 #include "components/forces/oblateness.hpp"
+#include "components/forces/post_newtonian.hpp"
+#include "components/forces/radiation.hpp"
 #include "components/forces/relativity.hpp"
+#include "components/forces/tide.hpp"
+#include "components/forces/typed.hpp"
 #include "components/observers/encounter.hpp"
 #include "components/observers/energy.hpp"
 #include "components/observers/escape.hpp"
@@ -23,7 +31,9 @@ const std::vector<Component>& all() {
   // clang-format off
   static const std::vector<Component> components = {
       kinetic_split(), kepler_split(), regularized_split(), hybrid_split(),
-      gravity(), relativity(), model(), oblateness(),
+      gravity(), relativity(), model(),
+      oblateness(), post_newtonian(), migration(), tide(), radiation(), nongravitational(),
+      mass_loss(), milky_way(), typed_potential(), typed_acceleration(),
       escape(), encounter(), megno(), energy_stop(), least_separation(), mergers(), resolution()};
   // clang-format on
   return components;
@@ -88,28 +98,6 @@ const Component& find_force(std::string_view kind) {
                                  fmt::join(force_kinds(), ", ")));
   }
   return *found;
-}
-
-std::size_t number_count(const Component& force) {
-  std::size_t count = 0;
-  for (const Key& key : force.keys) {
-    count += std::max<std::size_t>(key.defaults.size(), 1);
-  }
-  return count;
-}
-
-std::size_t force_number_count(const Problem& problem) {
-  std::size_t count = 0;
-  for (const Force& force : problem.forces) {
-    count += number_count(find_force(force.kind));
-  }
-  return count;
-}
-
-bool any_force(const Problem& problem, bool ForceTraits::*trait, bool value) {
-  return std::ranges::any_of(problem.forces, [&](const Force& force) {
-    return (*find_force(force.kind).force).*trait == value;
-  });
 }
 
 }  // namespace kickdrift::components

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "components/force_model.hpp"
 #include "kernels/models/code.hpp"
 #include "kickdrift/error.hpp"
 #include "kickdrift/model.hpp"
@@ -89,19 +90,52 @@ Text bad_numbers(R r) {
              "c, tolerance, max_steps and stops must be finite, not negative");
 }
 
-Text bad_forces(R r) {
-  for (const Force& force : r.problem.forces) {
-    if (components::find_force(force.kind); force.source >= r.problem.bodies) {
-      return fmt::format("the source of a force is body {}, but there are {}", force.source,
-                         r.problem.bodies);
+/// Whether the members' arrays hold every number that the forces read.
+bool has_force_numbers(const Problem& p, const Members& m) {
+  const auto model = components::force_model(p);
+  std::size_t numbers = 0;
+  for (const Force& force : p.forces) {
+    for (const auto& [key, value] : force.values) {
+      for (const auto& step : formulas::Listing({value}).steps) {
+        const bool is_number = step.formula->symbol == formulas::Symbol::member_number;
+        numbers = std::max(numbers, is_number ? step.formula->number + 1 : 0);
+      }
     }
   }
-  return say(r.problem.forces.size() > kernels::max_forces ||
-                 components::force_number_count(r.problem) > kernels::max_force_numbers,
-             "a run takes at most {} forces, with {} numbers in all, and these have {}; leave out "
-             "the weakest",
-             kernels::max_forces, kernels::max_force_numbers,
-             components::force_number_count(r.problem));
+  const std::size_t bodies = m.count * p.bodies;
+  return m.force_numbers.size() >= m.count * numbers &&
+         m.body_force_numbers.size() >= bodies * model->program.body_numbers &&
+         m.body_force_numbers.size() <= bodies * kernels::max_body_numbers &&
+         (m.identity.empty() || m.identity.size() == bodies);
+}
+
+/// Numbers that members give their bodies stand for those of a larger problem.
+Text bad_forces(R r) {
+  for (const Force& force : r.problem.forces) {
+    const bool is_whole = r.members == nullptr ? r.backend == nullptr : r.members->identity.empty();
+    if (is_whole && force.source >= r.problem.bodies) {
+      return fmt::format("the source of a force is body {}, but there are {}", *force.source,
+                         r.problem.bodies);
+    }
+    if (Text flaw = components::flaw_of(force, r.problem); !flaw.empty()) {
+      return flaw;
+    }
+  }
+  components::force_model(r.problem);
+  return {};
+}
+
+Text unkept_energy(R r) {
+  const auto model = components::force_model(r.problem);
+  for (const components::ForceModel::Entry& entry : model->entries) {
+    if (!entry.term.keeps_energy || (entry.term.keeps_them_in_pairs && r.problem.bodies > 2)) {
+      return fmt::format(
+          "the {} force keeps no energy here, so the energy_error stop has nothing to watch; leave "
+          "the stop out",
+          r.problem.forces[entry.force].kind);
+    }
+  }
+  return {};
 }
 
 Text bad_arrays(R r) {
@@ -113,8 +147,7 @@ Text bad_arrays(R r) {
         m.position.size() == 3 * bodies && m.velocity.size() == 3 * bodies &&
         (m.softening.empty() || m.softening.size() == m.count) &&
         (p.tolerance > 0 || m.dt.size() == m.count) &&
-        (!p.stops.collision || m.radius.size() == bodies) &&
-        m.force_numbers.size() == m.count * components::force_number_count(p))) {
+        (!p.stops.collision || m.radius.size() == bodies) && has_force_numbers(p, m))) {
     return fmt::format(
         "the members' arrays do not fit {} members of {} bodies; see kickdrift::Members for their "
         "shapes",
@@ -202,8 +235,9 @@ Text too_large_for_a_block(R r) {
   const bool is_tiled = !p.scheme.stages.empty() && !any_stage(p.scheme, is_shifted) &&
                         first_lacking(r, r.backend->large_components).empty();
   return say(coupled_bodies(r) > most && !is_chunked && !is_tiled,
-             "on the {} back end a member of more than {} bodies needs either fixed steps, no "
-             "MEGNO and at most {} massive bodies, or the kinetic split with drifts and kicks and "
+             "on the {} back end a member of more than {} bodies needs the hybrid split and fewer "
+             "massive ones; or fixed steps, no MEGNO and at most {} massive bodies; or the kinetic "
+             "split with drifts and kicks and "
              "no stops or [[force]]; this has {} bodies, {} massive; use --backend cpu",
              r.backend->backend, most, most / 2, p.bodies, r.extent->massive);
 }
@@ -211,7 +245,6 @@ Text too_large_for_a_block(R r) {
 Text unfit_for_mergers(R r) {
   const Problem& p = r.problem;
   const char* obstacle = !is_gravity(p)                    ? "a model"
-                         : !p.forces.empty()               ? "[[force]]"
                          : p.megno || p.stops.megno > 0    ? "MEGNO"
                          : p.stops.energy_error > 0        ? "the energy_error stop"
                          : p.fast_math                     ? "math = \"fast\""
@@ -238,14 +271,11 @@ Text unfit_for_hybrid(R r) {
         "not '{}'; use 'wisdom-holman' or 'saba-2'",
         s.name);
   }
-  const auto is_about_another = [](const Force& force) { return force.source != 0; };
   const char* obstacle = p.precision != Precision::double_ ? "a precision other than double"
                          : p.megno || p.stops.megno > 0    ? "MEGNO"
                          : p.stops.energy_error > 0        ? "the energy_error stop"
                          : p.fast_math                     ? "math = \"fast\""
-                         : std::ranges::any_of(p.forces, is_about_another)
-                             ? "a force whose source is not the first body"
-                             : nullptr;
+                                                           : nullptr;
   return say(obstacle != nullptr,
              "the hybrid split does not go with {}; leave that out, or use split = \"regularized\"",
              obstacle);
@@ -278,7 +308,22 @@ const Rule table[] = {
        return unfit_model(r, has_pair_stop(r.problem.stops) || r.problem.least_separation,
                           "has no pairs of bodies, so no encounter, radius or least_separation");
      }},
-    {"force", "", "`[[force]]` | At most 8, with 40 numbers in all", bad_forces},
+    {"force", "",
+     "`[[force]]` | At most 12 in all, where `mass-loss` and a `complete` force with more terms "
+     "count twice; 6 numbers that differ between bodies; and, with their derivatives, 10,000 "
+     "operations on 162 constants and values",
+     bad_forces},
+    {"integrate", "scheme", "A force that depends on velocity | No Runge-Kutta-Nyström tableau",
+     [](R r) {
+       return say(r.problem.scheme.tableau && components::force_model(r.problem)->has_drag(),
+                  "'{}' is for forces that do not depend on velocity; use a scheme such as "
+                  "'multi-product-12' or 'forest-ruth'",
+                  r.problem.scheme.name);
+     }},
+    {"stop", "energy_error",
+     "The `energy_error` stop | Only forces that [keep the "
+     "energy](forces.md#energy-and-angular-momentum)",
+     [](R r) { return r.problem.stops.energy_error > 0 ? unkept_energy(r) : Text(); }},
     {"integrate", "scheme",
      "A model of exact flows | Plain drifts and kicks, and with more than two flows no processor",
      [](R r) {
@@ -300,7 +345,7 @@ const Rule table[] = {
      }},
     {"integrate", "split",
      "The hybrid split | `dt`, drifts and kicks with no corrector, double precision, and no MEGNO, "
-     "`energy_error` stop or `math = \"fast\"`. A force's source is the first body.",
+     "`energy_error` stop or `math = \"fast\"`",
      [](R r) { return r.problem.split == Split::hybrid ? unfit_for_hybrid(r) : Text(); }},
     {"integrate", "tolerance", "The Kepler split | Fixed steps, but on `reference`",
      [](R r) {
@@ -344,7 +389,7 @@ const Rule table[] = {
                   r.problem.scheme.name);
      }},
     {"stop", "on_collision",
-     "`on_collision = \"merge\"` | Gravity with at most 100,000 bodies, and no `[[force]]`, MEGNO, "
+     "`on_collision = \"merge\"` | Gravity with at most 100,000 bodies, and no MEGNO, "
      "`energy_error` stop or `math = \"fast\"`",
      [](R r) { return r.problem.stops.merge ? unfit_for_mergers(r) : Text(); }},
     {"stop", "on_escape", "`on_escape = \"remove\"` | The same",

@@ -22,6 +22,8 @@ struct Invariants {
   Triple<Real> spin;
   Real spin_scale = 0;
   Real bulk_energy = 0;  ///< The part of both energies that is the motion of the centre of mass.
+  bool keeps_energy = true;  ///< Under the forces that act, as is the next.
+  bool keeps_spin = true;
 
   Real energy_reference(Precision precision) const {
     return error_reference(absolute(energy), energy_scale, precision);
@@ -70,21 +72,20 @@ Invariants<Real> gravity_invariants(const System<Real>& system, Real depth) {
   return result;
 }
 
-/// Of massless body `i` about the only massive one, per unit mass, with that at `centre`.
+/// Of massless body `i`, per unit mass, about the only massive one at `centre`, or about none.
 template <class Real>
-Invariants<Real> orbit_invariants(const System<Real>& system, const Point<Real>& centre, int i,
-                                  Real listed_depth) {
+Invariants<Real> orbit_invariants(const System<Real>& system, const Point<Real>& centre, int i) {
   const Point<Real>& b = system.bodies[i];
   const Real kinetic = dot(b.v - centre.v, b.v - centre.v) / 2;
-  const Real depth =
-      centre.mu * pair_depth(system, b, centre, system.first == 0 || system.first == i) +
-      listed_depth;
-  return {kinetic - depth, kinetic + depth, {}};
+  const bool holds_first = system.first == 0 || system.first == i;
+  const Real depth = centre.mu > 0 ? centre.mu * pair_depth(system, b, centre, holds_first) : 0;
+  return {kinetic - depth, kinetic + depth, cross(b.q, b.v), norm(b.q) * norm(b.v)};
 }
 
 template <class Real>
 bool is_energy_suspect(const Invariants<Real>& start, const Invariants<Real>& end) {
-  return is_energy_suspect(start.energy - start.bulk_energy, end.energy - end.bulk_energy,
+  return start.keeps_energy &&
+         is_energy_suspect(start.energy - start.bulk_energy, end.energy - end.bulk_energy,
                            start.energy_scale - start.bulk_energy);
 }
 
@@ -95,10 +96,24 @@ void compare_invariants(const Invariants<Real>& start, const Invariants<Real>& e
   const auto relative = [](Real change, Real reference) {
     return static_cast<double>(change == 0 ? change : change / reference);
   };
-  outcome.energy_error =
+  const double energy =
       relative(absolute(end.energy - start.energy), start.energy_reference(precision));
-  outcome.angular_momentum_error = relative(
-      norm(end.spin - start.spin), error_reference(norm(start.spin), start.spin_scale, precision));
+  const double spin = relative(norm(end.spin - start.spin),
+                               error_reference(norm(start.spin), start.spin_scale, precision));
+  outcome.energy_error = start.keeps_energy ? energy : NAN;
+  outcome.angular_momentum_error = start.keeps_spin ? spin : NAN;
+}
+
+/// Where no body has mass, the member's errors are the largest of its bodies'.
+template <class Real>
+void add_orbit_errors(const Invariants<Real>& start, const Invariants<Real>& end,
+                      Precision precision, Outcome& outcome) {
+  Outcome own;
+  compare_invariants(start, end, precision, own);
+  for (const auto error : {&Outcome::energy_error, &Outcome::angular_momentum_error}) {
+    outcome.*error =
+        own.*error < outcome.*error || std::isnan(outcome.*error) ? outcome.*error : own.*error;
+  }
 }
 
 }  // namespace kickdrift

@@ -80,6 +80,22 @@ Quad square_root(Quad x) {
   return root > 0 && root - root == 0 ? (root + x / root) / 2 : root;
 }
 
+#if defined(__SIZEOF_FLOAT128__)
+// The GNU C library has these, but declares them only to GCC.
+#define KD_QUAD_FUNCTION(name, standard)                          \
+  Quad library_##name(Quad x) noexcept __asm__(#standard "f128"); \
+  Quad name(Quad x) {                                             \
+    return library_##name(x);                                     \
+  }
+KD_QUAD_FUNCTION(exponential, exp)
+KD_QUAD_FUNCTION(logarithm, log)
+KD_QUAD_FUNCTION(sine, sin)
+KD_QUAD_FUNCTION(cosine, cos)
+KD_QUAD_FUNCTION(arctangent, atan)
+KD_QUAD_FUNCTION(nearest_whole, rint)
+#undef KD_QUAD_FUNCTION
+#endif
+
 std::optional<Quad> parse_quad(std::string_view text) {
   const std::size_t slash = text.find('/');
   if (slash == std::string_view::npos) {

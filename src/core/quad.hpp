@@ -35,6 +35,27 @@ inline double square_root(double x) {
   return std::sqrt(x);
 }
 
+// The C library's, under names that serve both types.
+#if defined(__SIZEOF_FLOAT128__)
+#define KD_HOST_FUNCTION(name, standard)   \
+  Quad name(Quad x);                       \
+  inline long double name(long double x) { \
+    return std::standard(x);               \
+  }
+#else
+#define KD_HOST_FUNCTION(name, standard)   \
+  inline long double name(long double x) { \
+    return std::standard(x);               \
+  }
+#endif
+KD_HOST_FUNCTION(exponential, exp)
+KD_HOST_FUNCTION(logarithm, log)
+KD_HOST_FUNCTION(sine, sin)
+KD_HOST_FUNCTION(cosine, cos)
+KD_HOST_FUNCTION(arctangent, atan)
+KD_HOST_FUNCTION(nearest_whole, rint)
+#undef KD_HOST_FUNCTION
+
 /// A decimal ("-1.5e-3") or a fraction ("1/24") to 113 bits, whatever the locale.
 std::optional<Quad> parse_quad(std::string_view text);
 

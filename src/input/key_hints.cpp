@@ -104,6 +104,21 @@ constexpr auto synonyms = std::to_array<Synonyms>({
     {"", "force", " forces effects extras reboundx perturbations "},
     {"", "kind", " type effect "},
     {"", "source", " body primary central "},
+    {"", "on", " bodies target targets particle particles planet planets "},
+    {"", "oblateness", " gravitationalharmonics j2 harmonics "},
+    {"", "post-newtonian", " gr grfull grpotential pn relativity "},
+    {"", "migration", " modifyorbitsforces modifyorbitsdirect typeimigration damping "},
+    {"", "tide", " tidesconstanttimelag tidesspin tides "},
+    {"", "radiation", " radiationforces poyntingrobertson prdrag "},
+    {"", "nongravitational", " yarkovsky yarkovskyeffect outgassing "},
+    {"", "mass-loss", " modifymass wind "},
+    {"", "milky-way", " mwpotential2014 milkywaypotential galaxy "},
+    {"", "radius", " req "},
+    {"", "axis", " omega spin "},
+    {"", "spin", " omega omegamag "},
+    {"", "k2", " tctlk2 love "},
+    {"", "lag", " tctltau tau timelag "},
+    {"", "m", " taumass ", "It is a formula in t, such as \"exp(-t / 1e6)\"."},
     {"", "parameters", " params param variables constants "},
     {"", "ensemble", " sweep batch "},
     {"", "stop", " exit events termination "},
@@ -189,6 +204,9 @@ std::string hint_by_synonym_spelling(std::string_view word, const std::vector<st
 
 std::string key_hint(std::string_view word, const std::vector<std::string>& valid,
                      HintScope scope) {
+  if (holds(valid, lower_case(word))) {
+    return did_you_mean(word, valid);
+  }
   const std::vector<Synonyms> meanings = meanings_of(word);
   for (const Synonyms& entry : meanings) {
     if (holds(valid, entry.key)) {

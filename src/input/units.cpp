@@ -178,10 +178,12 @@ Quad UnitSystem::size_of(Dimension dimension) const {
 
 const std::vector<UnitSystem>& physical_units() {
   const Constants& c = constants();
-  static const std::vector<UnitSystem> systems = {{"au-yr-msun", c.au, c.year, c.sun},
-                                                  {"au-day-msun", c.au, c.day, c.sun},
-                                                  {"pc-myr-msun", c.parsec, 1e6 * c.year, c.sun},
-                                                  {"si", 1, 1, 1}};
+  static const std::vector<UnitSystem> systems = {
+      {"au-yr-msun", c.au, c.year, c.sun},
+      {"au-day-msun", c.au, c.day, c.sun},
+      {"pc-myr-msun", c.parsec, 1e6 * c.year, c.sun},
+      {"kpc-myr-msun", 1000 * c.parsec, 1e6 * c.year, c.sun},
+      {"si", 1, 1, 1}};
   return systems;
 }
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/invariants.hpp"
+#include "components/force_budget.hpp"
 
 namespace kickdrift::mergers {
 namespace {
@@ -45,6 +45,11 @@ History::History(const Problem& problem, const Members& members, std::size_t mem
     read_state(members.position, members.velocity, at++, body);
   }
   outcome_.least_separation = std::numeric_limits<double>::infinity();
+  if (!problem.forces.empty()) {
+    facts_ =
+        std::make_shared<components::MemberFacts>(components::facts_of(problem, members, member));
+    body_force_numbers_ = members.body_force_numbers.size() / members.mass.size();
+  }
 }
 
 void History::append_to(const Problem& problem, Members& members) const {
@@ -57,6 +62,15 @@ void History::append_to(const Problem& problem, Members& members) const {
     members.radius.insert(members.radius.end(), problem.stops.collision ? 1 : 0, body.radius);
     members.position.insert(members.position.end(), body.q.begin(), body.q.end());
     members.velocity.insert(members.velocity.end(), body.v.begin(), body.v.end());
+    if (facts_) {
+      const components::BodyFacts& facts = facts_->bodies[number];
+      members.identity.push_back(facts.number);
+      std::copy_n(facts.own.begin(), body_force_numbers_,
+                  std::back_inserter(members.body_force_numbers));
+    }
+  }
+  if (facts_) {
+    std::ranges::copy(facts_->numbers, std::back_inserter(members.force_numbers));
   }
 }
 
@@ -78,7 +92,21 @@ auto History::invariants(const Problem& problem) const {
   system.softening2 = widen<Real>(softening_) * widen<Real>(softening_);
   system.relativity = c != 0 ? 6 / (c * c) : 0;
   system.first = has_first_body_ && bodies_[order_[0]].mass.hi != 0 ? 0 : -1;
-  return gravity_invariants(system, potential_depth(system));
+  const Invariants<Real> newtonian = gravity_invariants(system, potential_depth(system));
+  if (!facts_) {
+    return newtonian;
+  }
+  components::MemberFacts facts = {facts_->numbers, softening_,
+                                   to_wide(widen(problem.t_start) + widen(delay()))};
+  for (const int number : order_) {
+    if (bodies_[number].mass.hi != 0) {
+      facts.bodies.emplace_back(facts_->bodies[number]).radius = bodies_[number].radius;
+    }
+  }
+  const auto model = components::force_model(problem);
+  return components::Scene<Real>(*model, facts, system, widen<Real>(facts.start))
+      .budget()
+      .added_to(newtonian);
 }
 
 bool History::is_event(const Problem& problem, const Outcome& end) const {
@@ -177,6 +205,10 @@ void History::close_segment(const Problem& problem, const Outcomes& ends, std::s
   for (std::size_t at = row * order_.size(); const int number : order_) {
     Body& body = bodies_[number];
     read_state(ends.final_state.position, ends.final_state.velocity, at, body);
+    if (!ends.final_mass.empty()) {
+      body.mass = ends.final_state.mass[at];
+      body.radius = ends.final_radius[at];
+    }
     const bool stopped_alone =
         body.mass.hi == 0 &&
         (ends.body_status[at] != end.status || ends.body_partner[at] >= 0 ||

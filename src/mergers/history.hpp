@@ -6,7 +6,7 @@
 #include <limits>
 #include <span>
 
-#include "kickdrift/problem.hpp"
+#include "components/force_model.hpp"
 
 namespace kickdrift::mergers {
 
@@ -73,6 +73,9 @@ class History {
   bool has_first_body_ = true;
   Wide dt_;
   Wide softening_;
+  /// Null without forces. Its bodies are as they were at the run's start.
+  std::shared_ptr<const components::MemberFacts> facts_;
+  std::size_t body_force_numbers_ = 0;
 
   Outcome outcome_;  ///< So far.
   int events_ = 0;

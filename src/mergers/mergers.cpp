@@ -9,6 +9,7 @@
 
 #include "components/component.hpp"
 #include "kickdrift/error.hpp"
+#include "mergers/changing_bodies.hpp"
 #include "mergers/history.hpp"
 
 namespace kickdrift::mergers {
@@ -172,7 +173,7 @@ class MergingIntegration final : public Integration {
       histories[m].append_to(problem_, members);
       delays.push_back(histories[m].delay());
     }
-    return start_segment_(smaller, members, delays);
+    return start_with_changes(start_segment_, smaller, members, delays);
   }
 
   std::size_t longest_segment_record() const {
@@ -290,7 +291,7 @@ class MergingIntegration final : public Integration {
 std::unique_ptr<Integration> start(const Problem& problem, const Members& members,
                                    const StartSegment& start_segment) {
   if (!loses_bodies(problem)) {
-    return start_segment(problem, members, {});
+    return start_with_changes(start_segment, problem, members, {});
   }
   std::vector<History> histories;
   histories.reserve(members.count);

@@ -8,6 +8,7 @@
 #include <span>
 
 #include "components/component.hpp"
+#include "components/force_model.hpp"
 #include "kickdrift/elements.hpp"
 
 namespace kickdrift {
@@ -165,6 +166,17 @@ std::vector<Block> BatchColumns::initial() const {
   if (plan.problem.stops.collision) {
     list.add("body_radius", batch.members.radius);
   }
+  const auto own = std::span(layout.columns).last(plan.body_varying.size());
+  for (std::size_t key = 0; key < own.size(); ++key) {
+    const std::string& name = plan.body_varying[key];
+    const std::vector<BodyRange>& on =
+        std::ranges::find(plan.problem.forces, name.substr(0, name.rfind('.')), &Force::name)->on;
+    list.generate(own[key].name, batch.members.mass.size(), [&](std::size_t body) {
+      return on.empty() || components::is_among(on, body % layout.bodies)
+                 ? batch.members.body_force_numbers[body * own.size() + key]
+                 : not_a_number;
+    });
+  }
   list.add("initial_position", batch.members.position, &Wide::hi);
   list.add("initial_velocity", batch.members.velocity, &Wide::hi);
   return std::move(list.blocks);
@@ -200,6 +212,8 @@ std::vector<Block> BatchColumns::final(const Outcomes& outcomes) const {
   if (loses_bodies(plan.problem)) {
     list.add("body_partner", outcomes.body_partner);
     list.add("impact_speed", outcomes.impact_speed);
+  }
+  if (layout.find("final_mass") != nullptr) {
     list.add("final_mass", outcomes.final_mass);
     list.add("final_radius", outcomes.final_radius);
   }

@@ -8,6 +8,7 @@
 #include <limits>
 
 #include "components/component.hpp"
+#include "components/force_model.hpp"
 #include "core/quad.hpp"
 
 namespace kickdrift {
@@ -17,6 +18,7 @@ std::string units_of(components::Dimension dimension, const UnitNames& units) {
   using enum components::Dimension;
   return dimension == length                        ? units.length
          : dimension == time                        ? units.time
+         : dimension == mass                        ? units.mass
          : dimension == rate && !units.time.empty() ? "1/" + units.time
          : dimension == energy && !units.time.empty()
              ? fmt::format("{} {}^2/{}^2", units.mass, units.length, units.time)
@@ -77,9 +79,12 @@ void add_body_columns(const SweepPlan& plan, const UnitNames& units, std::vector
     columns.insert(
         columns.end(),
         {{"body_partner", Shape::body, ValueType::int32, "index of the body that it hit"},
-         {"impact_speed", Shape::body, ValueType::real, "relative speed at contact", units.speed},
-         {"final_mass", Shape::body, ValueType::real, "final mass", units.mass},
-         {"final_radius", Shape::body, ValueType::real, "final radius", units.length}});
+         {"impact_speed", Shape::body, ValueType::real, "relative speed at contact", units.speed}});
+  }
+  if (loses_bodies(plan.problem) || components::changes_bodies(plan.problem)) {
+    columns.insert(columns.end(),
+                   {{"final_mass", Shape::body, ValueType::real, "final mass", units.mass},
+                    {"final_radius", Shape::body, ValueType::real, "final radius", units.length}});
   }
   add_elements("final_", Shape::body);
   if (plan.output.snapshots > 0) {
@@ -183,6 +188,9 @@ UnitNames unit_names(std::string_view unit_system) {
   if (unit_system == "au-yr-msun") {
     return {"au", "yr", "Msun", "au/yr"};
   }
+  if (unit_system == "kpc-myr-msun") {
+    return {"kpc", "Myr", "Msun", "kpc/Myr"};
+  }
   if (unit_system == "pc-myr-msun") {
     return {"pc", "Myr", "Msun", "pc/Myr"};
   }
@@ -249,6 +257,10 @@ Layout layout_for(const SweepPlan& plan, Shard shard) {
   add_suspect_columns(plan, fixed);
   if (plan.problem.stops.collision) {
     fixed.push_back({"body_radius", Shape::body, ValueType::real, "radius", units.length});
+  }
+  for (const std::string& key : plan.body_varying) {
+    fixed.push_back({within_name_limit(dataset_name(key)), Shape::body, ValueType::real, key,
+                     units_of_key(key, units)});
   }
   Layout layout{shard.size(plan.members), plan.problem.bodies, plan.output.snapshots,
                 varying_columns(plan, units, fixed)};

@@ -10,7 +10,15 @@
 #include "core/cores.hpp"
 #include "kickdrift/error.hpp"
 #include "mergers/mergers.hpp"
+#include "reference/forces/mass_loss.hpp"
+#include "reference/forces/migration.hpp"
+#include "reference/forces/milky_way.hpp"
+#include "reference/forces/nongravitational.hpp"
 #include "reference/forces/oblateness.hpp"
+#include "reference/forces/post_newtonian.hpp"
+#include "reference/forces/radiation.hpp"
+#include "reference/forces/tide.hpp"
+#include "reference/forces/typed.hpp"
 #include "reference/member.hpp"
 #include "reference/record.hpp"
 
@@ -178,7 +186,7 @@ Capabilities reference_capabilities() {
       "reference",
       {"kinetic", "kepler", "regularized", "hybrid", "gravity", "gr", "model", "escape",
        "encounter", "megno", "energy_error", "least_separation", "mergers", "resolution"}};
-  for (const auto& [kind, maker] : force_makers<Quad>()) {
+  for (const auto& [kind, act] : force_table<Quad>()) {
     own.components.push_back(kind);
   }
   return own;

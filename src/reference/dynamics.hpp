@@ -1,6 +1,8 @@
 #pragma once
 
-#include "kickdrift/problem.hpp"
+#include <memory>
+
+#include "components/force_budget.hpp"
 #include "reference/numbers.hpp"
 
 namespace kickdrift::reference {
@@ -36,6 +38,16 @@ struct Invariants {
   Vec<Real> angular_momentum;
   Real angular_momentum_scale = 0;
   Real bulk_energy = 0;  ///< Of the motion of the centre of mass.
+  bool keeps_energy = true;
+  bool keeps_angular_momentum = true;
+
+  void add(const components::Budget<Real>& budget, Real factor) {
+    energy += factor * budget.energy;
+    energy_scale += factor * magnitude(budget.energy);
+    angular_momentum += factor * Vec<Real>{budget.spin[0], budget.spin[1], budget.spin[2]};
+    keeps_energy = budget.keeps_energy;
+    keeps_angular_momentum = budget.keeps_spin;
+  }
 };
 
 /// An adaptive step passes if its error is within `relative` of each quantity's own size, plus
@@ -66,8 +78,17 @@ class Dynamics {
   }
 
   virtual void kick(Phase<Real>& phase, Real h) const {
-    add_scaled(phase.v, h, acceleration(phase.q, phase.t));
+    add_kick(phase, phase.q, scaled(h, acceleration(phase.q, phase.t)), h);
   }
+
+  /// Adds `change` to the velocities, and the drag at q over a time h.
+  virtual void add_kick(Phase<Real>& phase, const Field<Real>& /*q*/, const Field<Real>& change,
+                        Real /*h*/) const {
+    add_scaled(phase.v, Real(1), change);
+  }
+
+  /// The split for some stages about the time t; null if it is always the same.
+  virtual std::unique_ptr<Dynamics> frozen_at(Real /*t*/) const { return nullptr; }
 
   /// Sets what `phase` holds besides the bodies, and returns the step size per unit of time.
   virtual Real prepare(Phase<Real>& /*phase*/) const { return 1; }
@@ -83,8 +104,15 @@ class Dynamics {
   /// The difference between two results of one step, as a multiple of what is allowed.
   virtual double error_ratio(const Phase<Real>& a, const Phase<Real>& b,
                              Tolerance tolerance) const {
-    const Real difference = norm(a.q[0] - b.q[0]) + norm(a.v[0] - b.v[0]);
-    const Real allowed = (tolerance.relative + tolerance.rounding) * (norm(a.q[0]) + norm(a.v[0]));
+    return error_of(0, a, b, tolerance);
+  }
+
+ protected:
+  /// Against the body's own state about the origin.
+  static double error_of(std::size_t i, const Phase<Real>& a, const Phase<Real>& b,
+                         Tolerance tolerance) {
+    const Real difference = norm(a.q[i] - b.q[i]) + norm(a.v[i] - b.v[i]);
+    const Real allowed = (tolerance.relative + tolerance.rounding) * (norm(a.q[i]) + norm(a.v[i]));
     return difference == 0 ? 0 : static_cast<double>(difference / allowed);
   }
 };

@@ -118,13 +118,23 @@ class Member {
     for (const std::size_t i : setup_->bodies.massive) {
       reasons |= reasons_[i];
     }
+    double energy_error = setup_->energy_error(now);
+    double spin_error = setup_->angular_momentum_error(now);
+    for (std::size_t i = 0; setup_->bodies.massive.empty() && i < ends_.size(); ++i) {
+      const auto first = setup_->first_orbit(i);
+      if (first && ends_[i].status != Status::non_finite) {
+        const Invariants<Real> last = *setup_->orbit(i, ends_[i].q, ends_[i].v, ends_[i].time);
+        energy_error = worse(energy_error, setup_->energy_error(last, &*first));
+        spin_error = worse(spin_error, setup_->angular_momentum_error(last, &*first));
+      }
+    }
     return {cause_.status,
             static_cast<double>(phase_.t),
             steps_,
             cause_.body,
             cause_.partner,
-            setup_->energy_error(now),
-            setup_->angular_momentum_error(now),
+            energy_error,
+            spin_error,
             shadow_.megno(),
             shadow_.lyapunov(),
             follows_pairs() ? least_ : 0,

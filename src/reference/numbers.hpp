@@ -45,6 +45,7 @@ struct Vec {
   friend Vec operator+(const Vec& a, const Vec& b) { return {a.x + b.x, a.y + b.y, a.z + b.z}; }
   friend Vec operator-(const Vec& a, const Vec& b) { return {a.x - b.x, a.y - b.y, a.z - b.z}; }
   friend Vec operator*(Real s, const Vec& a) { return {s * a.x, s * a.y, s * a.z}; }
+  friend bool operator==(const Vec&, const Vec&) = default;
   Vec& operator+=(const Vec& b) { return *this = *this + b; }
   Vec& operator-=(const Vec& b) { return *this = *this - b; }
 
@@ -76,6 +77,14 @@ void add_scaled(Field<Real>& sum, Real factor, const Field<Real>& term) {
   for (std::size_t i = 0; i < sum.size(); ++i) {
     sum[i] += factor * term[i];
   }
+}
+
+template <class Real>
+Field<Real> scaled(Real factor, Field<Real> field) {
+  for (Vec<Real>& vector : field) {
+    vector = factor * vector;
+  }
+  return field;
 }
 
 /// c_n(z) = sum_k (-z)^k / (2k + n)!, so that c0(x^2) = cos x and x c1(x^2) = sin x.

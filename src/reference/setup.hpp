@@ -21,7 +21,7 @@ class Setup {
  public:
   Setup(const Problem& shared, const Members& members, std::size_t member, Wide delay)
       : problem(shared),
-        bodies(read_bodies(members, member)),
+        bodies(read_bodies(members, member, delay)),
         dynamics(make_dynamics(members, member)),
         stepper(shared.scheme, *dynamics) {
     const std::size_t first = member * problem.bodies;
@@ -48,23 +48,33 @@ class Setup {
     return 4 * (unit * magnitude(time - start.t) + epsilon<Real> * magnitude(time));
   }
 
-  double energy_error(const Invariants<Real>& now) const {
-    return relative(magnitude(now.energy - initial_.energy), magnitude(initial_.energy),
-                    initial_.energy_scale);
+  /// From the start, or from `then`.
+  double energy_error(const Invariants<Real>& now, const Invariants<Real>* then = nullptr) const {
+    const Invariants<Real>& first = then != nullptr ? *then : initial_;
+    return first.keeps_energy ? relative(magnitude(now.energy - first.energy),
+                                         magnitude(first.energy), first.energy_scale)
+                              : NAN;
   }
 
-  double angular_momentum_error(const Invariants<Real>& now) const {
-    if (any_force(problem, &components::ForceTraits::keeps_angular_momentum, false)) {
-      return NAN;
-    }
-    return relative(norm(now.angular_momentum - initial_.angular_momentum),
-                    norm(initial_.angular_momentum), initial_.angular_momentum_scale);
+  double angular_momentum_error(const Invariants<Real>& now,
+                                const Invariants<Real>* then = nullptr) const {
+    const Invariants<Real>& first = then != nullptr ? *then : initial_;
+    return first.keeps_angular_momentum
+               ? relative(norm(now.angular_momentum - first.angular_momentum),
+                          norm(first.angular_momentum), first.angular_momentum_scale)
+               : NAN;
+  }
+
+  double radius_at(std::size_t i, Real t) const {
+    return bodies.listed.changes_radii() ? static_cast<double>(bodies.listed.radius(i, t))
+                                         : radius[i];
   }
 
   /// Whether the massive bodies, or a model's one, have lost their energy.
   bool is_suspect(Phase<Real> end) const {
     const Invariants<Real> now = dynamics->invariants(end);
-    if ((is_gravity(problem) && bodies.massive.size() < 2) || !is_conservative()) {
+    if ((is_gravity(problem) && bodies.massive.size() < (bodies.listed.is_external() ? 1 : 2)) ||
+        !initial_.keeps_energy) {
       return false;
     }
     if (!is_gravity(problem) && find_model(problem.model).code != nullptr) {
@@ -77,23 +87,43 @@ class Setup {
                              initial_.energy_scale - initial_.bulk_energy);
   }
 
-  /// The same for a massless body, which keeps its energy only about a single mass.
-  bool is_suspect(std::size_t i, const Vec<Real>& q, const Vec<Real>& v, Real t) const {
-    if (!is_massless(i) || bodies.massive.size() != 1 || !is_conservative()) {
-      return false;
+  /// Of massless body i, per unit mass. They are kept only about a single mass that nothing moves,
+  /// or about none.
+  std::optional<Invariants<Real>> orbit(std::size_t i, const Vec<Real>& q, const Vec<Real>& v,
+                                        Real t) const {
+    if (!is_massless(i) || bodies.massive.size() != (bodies.listed.is_external() ? 0 : 1)) {
+      return std::nullopt;
     }
-    const std::size_t j = bodies.massive[0];
-    const auto kinetic = [&](const Vec<Real>& u) {
-      return dot(u - start.v[j], u - start.v[j]) / 2;
-    };
-    const auto depth = [&](const Vec<Real>& r) {
-      return bodies.g * bodies.mass[j] * bodies.attraction(r, i, j).depth() +
-             bodies.listed_depth(i, [&](std::size_t) { return r; });
-    };
-    const Real first_depth = depth(start.q[i] - start.q[j]);
-    return is_energy_suspect(kinetic(start.v[i]) - first_depth,
-                             kinetic(v) - depth(q - start.q[j] - (t - start.t) * start.v[j]),
-                             kinetic(start.v[i]) + first_depth);
+    Vec<Real> r = q;
+    Vec<Real> u = v;
+    Real depth = 0;
+    for (const std::size_t j : bodies.massive) {
+      r -= start.q[j] + (t - start.t) * start.v[j];
+      u -= start.v[j];
+      depth = bodies.g * bodies.mass[j] * bodies.attraction(r, i, j).depth();
+    }
+    Invariants<Real> own = {dot(u, u) / 2 - depth, dot(u, u) / 2 + depth, cross(r, u),
+                            norm(r) * norm(u)};
+    if (!bodies.listed.empty()) {
+      std::vector<std::size_t> both = bodies.massive;
+      both.push_back(i);
+      Field<Real> places(bodies.massive.size());
+      Field<Real> speeds(bodies.massive.size());
+      places.push_back(r);
+      speeds.push_back(u);
+      own.add(bodies.listed.budget(both, places, speeds, true), 1);
+    }
+    return own;
+  }
+
+  std::optional<Invariants<Real>> first_orbit(std::size_t i) const {
+    return orbit(i, start.q[i], start.v[i], start.t);
+  }
+
+  bool is_suspect(std::size_t i, const Vec<Real>& q, const Vec<Real>& v, Real t) const {
+    const auto first = first_orbit(i);
+    return first && first->keeps_energy &&
+           is_energy_suspect(first->energy, orbit(i, q, v, t)->energy, first->energy_scale);
   }
 
   const Problem& problem;
@@ -106,10 +136,6 @@ class Setup {
   Real dt = 0;
 
  private:
-  bool is_conservative() const {
-    return !any_force(problem, &components::ForceTraits::keeps_energy, false);
-  }
-
   double relative(Real change, Real size, Real scale) const {
     return change == 0
                ? 0
@@ -124,7 +150,7 @@ class Setup {
     return {read(values[3 * i]), read(values[3 * i + 1]), read(values[3 * i + 2])};
   }
 
-  Bodies<Real> read_bodies(const Members& members, std::size_t member) const {
+  Bodies<Real> read_bodies(const Members& members, std::size_t member, Wide delay) const {
     Bodies<Real> result;
     for (std::size_t i = 0; i < problem.bodies && is_gravity(problem); ++i) {
       result.mass.push_back(read(members.mass[member * problem.bodies + i]));
@@ -135,16 +161,8 @@ class Setup {
     result.g = widen<Real>(problem.gravitational_constant);
     result.softening = members.softening.empty() ? 0 : widen<Real>(members.softening[member]);
     result.light_speed = widen<Real>(problem.light_speed);
-    std::size_t next = member * components::force_number_count(problem);
-    for (const Force& force : problem.forces) {
-      std::vector<Real> numbers(number_count(components::find_force(force.kind)));
-      for (Real& number : numbers) {
-        number = read(members.force_numbers[next++]);
-      }
-      if (result.mass[force.source] != 0) {
-        result.listed.push_back(
-            {force.source, force_makers<Real>().at(force.kind)(std::move(numbers))});
-      }
+    if (!problem.forces.empty()) {
+      result.listed = {problem, components::facts_of(problem, members, member, delay), result.mass};
     }
     return result;
   }

@@ -17,7 +17,7 @@ class Stepper {
     if (scheme_->tableau) {
       return tableau_step(*scheme_->tableau, from, h, embedded);
     }
-    return scheme_->terms.empty() ? apply(scheme_->stages, std::move(from), h)
+    return scheme_->terms.empty() ? apply(scheme_->stages, std::move(from), h, 0.5)
                                   : product_step(from, h, embedded);
   }
 
@@ -41,33 +41,41 @@ class Stepper {
   }
 
  private:
-  Phase<Real> apply(const std::vector<Stage>& stages, Phase<Real> phase, Real h) const {
+  /// The split is that of the time `share` h after the start.
+  Phase<Real> apply(const std::vector<Stage>& stages, Phase<Real> phase, Real h,
+                    Real share = 0) const {
+    const auto frozen = stages.empty() ? nullptr : dynamics_->frozen_at(phase.t + share * h);
+    const Dynamics<Real>& dynamics = frozen ? *frozen : *dynamics_;
     for (const Stage& stage : stages) {
       const Real length = widen<Real>(stage.coefficient) * h;
       const Real gradient = widen<Real>(stage.gradient);
       if (stage.kind == StageKind::drift) {
-        dynamics_->drift(phase, length);
+        dynamics.drift(phase, length);
       } else if (gradient == 0) {
-        dynamics_->kick(phase, length);
+        dynamics.kick(phase, length);
       } else if (stage.kind == StageKind::kick) {
-        gradient_kick(phase, length, gradient * h * h * h);
+        gradient_kick(dynamics, phase, length, gradient * h * h * h);
       } else {
-        shifted_kick(phase, length, gradient * h * h);
+        shifted_kick(dynamics, phase, length, gradient * h * h);
       }
     }
     return phase;
   }
 
-  void gradient_kick(Phase<Real>& phase, Real length, Real gradient) const {
-    const Field<Real> a = dynamics_->acceleration(phase.q, phase.t);
-    add_scaled(phase.v, length, a);
-    add_scaled(phase.v, 2 * gradient, dynamics_->acceleration_change(phase.q, phase.t, a));
+  static void gradient_kick(const Dynamics<Real>& dynamics, Phase<Real>& phase, Real length,
+                            Real gradient) {
+    const Field<Real> a = dynamics.acceleration(phase.q, phase.t);
+    Field<Real> change = scaled(length, a);
+    add_scaled(change, 2 * gradient, dynamics.acceleration_change(phase.q, phase.t, a));
+    dynamics.add_kick(phase, phase.q, change, length);
   }
 
-  void shifted_kick(Phase<Real>& phase, Real length, Real shift) const {
+  static void shifted_kick(const Dynamics<Real>& dynamics, Phase<Real>& phase, Real length,
+                           Real shift) {
     Field<Real> shifted = phase.q;
-    add_scaled(shifted, shift, dynamics_->acceleration(phase.q, phase.t));
-    add_scaled(phase.v, length, dynamics_->acceleration(shifted, phase.t));
+    add_scaled(shifted, shift, dynamics.acceleration(phase.q, phase.t));
+    dynamics.add_kick(phase, shifted, scaled(length, dynamics.acceleration(shifted, phase.t)),
+                      length);
   }
 
   /// Sums changes, not states: the weights add up to 1 only to rounding.
@@ -77,7 +85,7 @@ class Stepper {
       *embedded = from;
     }
     for (const Term& term : scheme_->terms) {
-      const Phase<Real> end = apply(term.stages, from, h);
+      const Phase<Real> end = apply(term.stages, from, h, 0.5);
       add_change(sum, widen<Real>(term.weight), from, end);
       if (embedded != nullptr) {
         add_change(*embedded, widen<Real>(term.embedded_weight), from, end);

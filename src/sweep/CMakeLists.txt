@@ -5,7 +5,7 @@ kickdrift_library(sweep
           plummer.cpp random.cpp slot_values.cpp two_body.cpp
           angle_check.cpp hierarchy.cpp order_check.cpp placement_check.cpp probe.cpp
           result_seed.cpp source_physics.cpp state_seed.cpp step_check.cpp stop_check.cpp
-          forces.cpp idle_keys.cpp scale_check.cpp warnings.cpp
+          forces.cpp force_check.cpp force_values.cpp tracks.cpp idle_keys.cpp scale_check.cpp warnings.cpp
           bodies.cpp body_order.cpp identifiers.cpp member_table.cpp scheme_key.cpp settings.cpp
           sweep.cpp table_bodies.cpp table_keys.cpp table_units.cpp value_forms.cpp
           value_hints.cpp values.cpp

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -63,10 +64,12 @@ struct BodyRule {
   BodyRule row(std::size_t index) const;
 };
 
-/// The values of one [[force]], in the order of its keys.
 struct ForceRule {
-  std::vector<Slot> numbers;
+  /// The range of `Definition::body_variables` that each body takes afresh.
+  std::size_t first_variable = 0;
+  std::size_t end_variable = 0;
   Place place;
+  std::map<std::string, Place> places = {};  ///< Of the keys that are given.
 };
 
 /// A counted body's own values are stored with the results up to this count. Beyond it there
@@ -108,6 +111,8 @@ struct Sweep::Definition {
 
   std::vector<BodyRule> rules;
   std::vector<ForceRule> forces;
+  std::vector<Slot> force_numbers;  ///< As in `Members`, as is the next.
+  std::vector<Slot> body_force_numbers;
   std::vector<Slot> model_parameters;
   Slot dt = absent;
   Slot softening = absent;

@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "components/component.hpp"
+#include "components/force_model.hpp"
 #include "input/limits.hpp"
 #include "input/text.hpp"
 #include "sweep/body_checks.hpp"
@@ -28,6 +29,7 @@ class Generator {
         out_(batch.members),
         listener_(listener),
         values_(definition),
+        forces_(components::force_model(problem_)),
         gravity_(widen<Real>(problem_.gravitational_constant)),
         least_dt_(std::abs(problem_.t_end.hi - problem_.t_start.hi) / input_limits::steps) {}
 
@@ -107,25 +109,51 @@ class Generator {
         fail_member(cause_of(slot), definition_.system_place, "a model parameter is not finite");
       }
     }
-    for (std::size_t i = 0; i < definition_.forces.size(); ++i) {
-      make_force(definition_.forces[i], components::find_force(problem_.forces[i].kind));
+    facts_.numbers.clear();
+    for (const Slot slot : definition_.force_numbers) {
+      facts_.numbers.push_back(values_[slot]);
+    }
+    std::ranges::copy(facts_.numbers, out_.force_numbers.begin() + row * facts_.numbers.size());
+  }
+
+  /// Draws the forces' numbers for the body, and gives it the mass and radius that they prescribe.
+  void apply_forces(const BodyRule& rule, std::size_t body) {
+    components::BodyFacts own = {body};
+    for (const ForceRule& force : definition_.forces) {
+      values_.select_body(force, rule.counted ? body - rule.first_body : 0, body);
+    }
+    const std::size_t count = definition_.body_force_numbers.size();
+    for (std::size_t k = 0; k < count; ++k) {
+      own.own.at(k) = out_.body_force_numbers[(first_ + body) * count + k] =
+          values_[definition_.body_force_numbers[k]].hi;
+    }
+    for (const components::ForceModel::Entry& entry : forces_->entries) {
+      if ((entry.term.mass || entry.term.radius) && entry.is_target(body)) {
+        prescribe(entry, own);
+      }
     }
   }
 
-  void make_force(const ForceRule& rule, const components::Component& kind) {
-    auto cause = Fault::Cause::given;
-    bool is_finite = true;
-    for (const Slot slot : rule.numbers) {
-      out_.force_numbers.push_back(values_[slot]);
-      cause = std::max(cause, cause_of(slot));
-      is_finite = is_finite && std::isfinite(values_[slot].hi);
-    }
-    const auto numbers = std::span(out_.force_numbers).last(rule.numbers.size());
-    const std::string flaw = !is_finite                    ? "a number of this force is not finite"
-                             : kind.force->flaw != nullptr ? kind.force->flaw(numbers)
-                                                           : "";
-    if (!flaw.empty()) {
-      fail_member(cause, rule.place, flaw);
+  void prescribe(const components::ForceModel::Entry& entry, const components::BodyFacts& body) {
+    const std::vector<Quad> values = entry.laws.evaluate<Quad>([&](const Formula::Node& leaf) {
+      return facts_.value_of(leaf, body, widen(problem_.t_start));
+    });
+    const Place& place = definition_.forces[entry.force].place;
+    const std::string name = shown(definition_.plan.body_names[body.number]);
+    Wide& mass = out_.mass[first_ + body.number];
+    if (entry.term.mass && mass.hi == 0) {
+      fail_member(Fault::Cause::given, place,
+                  fmt::format("{} has no mass to lose; give m in its [[body]]", name));
+    } else if (!((!entry.term.mass || values[0] > 0) && values[1] >= 0 &&
+                 std::isfinite(to_wide(values[0] + values[1]).hi))) {
+      fail_member(
+          Fault::Cause::drawn, place,
+          fmt::format("at t_start the m or the radius of {} is negative or not finite", name));
+    } else {
+      mass = entry.term.mass ? to_wide(values[0]) : mass;
+      if (entry.term.radius) {
+        out_.radius[first_ + body.number] = static_cast<double>(values[1]);
+      }
     }
   }
 
@@ -181,6 +209,9 @@ class Generator {
     if (problem_.stops.collision) {
       out_.radius[first_ + body] = std::fmax(values_[rule.slots[Field::radius]].hi, 0.0);
     }
+    if (!definition_.forces.empty()) {
+      apply_forces(rule, body);
+    }
   }
 
   void add_to_center(std::size_t body) {
@@ -231,8 +262,9 @@ class Generator {
     const bool inner = rule.primary == inner_primary;
     const bool named = rule.primary >= 0;
     const Real primary_mass = named ? widen<Real>(out_.mass[first_ + rule.primary]) : total_mass_;
-    const Real mu = rule.has(Field::mu) ? value(rule, Field::mu)
-                                        : gravity_ * (primary_mass + value(rule, Field::m));
+    const Real mu = rule.has(Field::mu)
+                        ? value(rule, Field::mu)
+                        : gravity_ * (primary_mass + widen<Real>(out_.mass[first_ + body]));
     const bool by_elements = rule.form == BodyRule::Form::elements;
     if ((by_elements && mu == 0) || (inner && total_mass_ == 0)) {
       return BodyFlaw{"its primary has no mass either; give one, or change 'around'", Field::m};
@@ -303,6 +335,10 @@ class Generator {
           fmt::format("the first body, {}, has no mass, but the kepler and hybrid splits, gr and "
                       "encounter_hill take it as the central one; put the star first",
                       shown(names[0])));
+    } else if (total_mass_ == 0 && problem_.split == Split::regularized) {
+      fail_member(cause_of(first.slots[Field::m]), first.place,
+                  "no body has mass, so the regularized split has nothing to set its steps by; "
+                  "leave out 'split'");
     } else if (total_mass_ == 0 && definition_.center) {
       fail_member(cause_of(first.slots[Field::m]), definition_.system_place,
                   "center = true needs a body with mass");
@@ -331,6 +367,8 @@ class Generator {
   Members& out_;
   const FaultListener& listener_;
   SlotValues values_;
+  std::shared_ptr<const components::ForceModel> forces_;
+  components::MemberFacts facts_;
   Real gravity_;
   double least_dt_;
 
@@ -371,6 +409,8 @@ Batch generate_members(const Definition& definition, std::span<const std::uint64
   members.velocity.resize(3 * members.mass.size());
   members.dt.resize(members.count);
   members.softening.resize(members.count);
+  members.force_numbers.resize(members.count * definition.force_numbers.size());
+  members.body_force_numbers.resize(members.mass.size() * definition.body_force_numbers.size());
   const auto fill =
       problem.precision == Precision::double_double ? fill_rows<Quad> : fill_rows<double>;
   // Each part compiles the expressions again.

@@ -17,6 +17,8 @@ class Hierarchy {
   Hierarchy(const Definition& definition, const Members& members, std::size_t row);
 
   const Problem& problem() const { return definition_.plan.problem; }
+  const Members& members() const { return members_; }
+  std::size_t row() const { return row_; }
   double dt() const { return members_.dt[row_].hi; }
   double softening() const { return members_.softening[row_].hi; }
   double mass(std::size_t body) const { return members_.mass[offset_ + body].hi; }

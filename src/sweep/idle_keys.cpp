@@ -27,7 +27,7 @@ void warn_of_like_bodies(Definition& definition) {
     return rule.counted && rule.count > 1 && rule.form != BodyRule::Form::plummer &&
            rule.first_variable == rule.end_variable;
   });
-  if (alike != definition.rules.end()) {
+  if (alike != definition.rules.end() && definition.plan.body_varying.empty()) {
     definition.plan.warnings.push_back(alike->place.say(
         "the {} bodies of this count are all alike, since they share grids and parameters; draw a "
         "value in the [[body]] itself, as in a = {{ uniform = [2, 3] }}, or use 'index', as in "
@@ -73,8 +73,12 @@ void warn_of_idle_keys(Definition& definition, const Node& root) {
   warn_of_idle_events(definition.plan, *root.find("stop"));
   warn_of_missing_split(definition.plan, *root.find("integrate"));
   const Node& system = *root.find("system");
-  if (const Node* c = system.find("c"); c != nullptr && system.find("gr") == nullptr) {
-    definition.plan.warnings.push_back(c->place.say("c does nothing without gr = true"));
+  if (const Node* c = system.find("c");
+      c != nullptr && system.find("gr") == nullptr &&
+      std::ranges::none_of(definition.plan.problem.forces,
+                           [](const Force& f) { return f.values.contains("c"); })) {
+    definition.plan.warnings.push_back(
+        c->place.say("c does nothing without gr = true, or a force that needs it"));
   }
 }
 

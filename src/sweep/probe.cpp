@@ -85,9 +85,9 @@ class Faults {
 void probe_members(Definition& definition) {
   SweepPlan& plan = definition.plan;
   const std::vector<std::uint64_t> numbers = choose_probes(definition);
-  const std::array checks = {make_scale_check(definition), make_placement_check(definition),
-                             make_order_check(definition), make_stop_check(definition),
-                             make_step_check(definition)};
+  const std::array checks = {make_force_check(definition),     make_scale_check(definition),
+                             make_placement_check(definition), make_order_check(definition),
+                             make_stop_check(definition),      make_step_check(definition)};
   Faults faults(definition);
   std::size_t examined = 0;
   // Large members are made one at a time.

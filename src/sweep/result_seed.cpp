@@ -34,7 +34,7 @@ class ResultSeed {
 
   void read_radii(const std::filesystem::path& result_folder) {
     if (reader_.layout().find("body_radius") != nullptr) {
-      radius_ = read(follows_mergers() ? "final_radius" : "body_radius");
+      radius_ = read(has_final("final_radius") ? "final_radius" : "body_radius");
     }
     // Members that an earlier version finished have none stored.
     const auto is_blank = [](Wide radius) { return std::isnan(radius.hi); };
@@ -215,7 +215,7 @@ class ResultSeed {
 
   void read_states() {
     const std::string when = is_final_ ? "final_" : "initial_";
-    mass_ = read(follows_mergers() ? "final_mass" : "mass");
+    mass_ = read(has_final("final_mass") ? "final_mass" : "mass");
     position_ = read(when + "position");
     velocity_ = read(when + "velocity");
     if (mass_.size() != rows_.size() * names_.size() || position_.size() != 3 * mass_.size() ||
@@ -224,8 +224,8 @@ class ResultSeed {
     }
   }
 
-  bool follows_mergers() const {
-    return is_final_ && reader_.layout().find("final_mass") != nullptr;
+  bool has_final(const char* dataset) const {
+    return is_final_ && reader_.layout().find(dataset) != nullptr;
   }
 
   /// The bodies that the `m`th chosen member still has, with the centre of its last steps first.
@@ -260,7 +260,7 @@ class ResultSeed {
     kept_.resize(names_.size());
     std::iota(kept_.begin(), kept_.end(), 0);
     bool has_lost_centre = false;
-    for (std::size_t m = 0; follows_mergers() && m < rows_.size(); ++m) {
+    for (std::size_t m = 0; has_final("body_partner") && m < rows_.size(); ++m) {
       const std::vector<std::size_t> left = bodies_left(m, has_lost_centre);
       if (m > 0 && left != kept_) {
         node_.place.fail(

@@ -39,6 +39,8 @@ void read_units(RunFile& file);
 /// The rest of [system], then [integrate], [stop] and [output]. The bodies come first.
 void read_settings(RunFile& file);
 void read_forces(RunFile& file);
+/// Refuses each force at its own line, once the rest of the problem is known.
+void check_forces(const Definition& definition);
 Scheme read_scheme(const Node& node, ValueReader& values);
 
 /// Completes [system] and the forces from the result that `ensemble.from` names; false if that adds

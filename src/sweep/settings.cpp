@@ -267,13 +267,14 @@ void read_settings(RunFile& file) {
   }
   read_integrate(file);
   read_output(file);
+  read_forces(file);
   check_keys(file.section("stop"), "[stop]", components::keys_in("stop"));
   for (const components::Component& component : components::all()) {
     if (ComponentSettings settings(file, component); component.read != nullptr) {
       component.read(settings, file.problem());
     }
   }
-  read_forces(file);
+  check_forces(file.definition);
   if (const auto conflict = find_conflict({file.problem()})) {
     const Node& section = file.section(conflict->rule->table);
     const Node* key = section.find(conflict->rule->key);

@@ -84,4 +84,11 @@ void SlotValues::select_body(const BodyRule& rule, std::uint64_t index) {
   }
 }
 
+void SlotValues::select_body(const ForceRule& rule, std::uint64_t index, std::uint64_t body) {
+  own(definition_.index) = static_cast<double>(index);
+  for (std::size_t i = rule.first_variable; i < rule.end_variable; ++i) {
+    own(per_body_[i].variable->slot) = evaluate(per_body_[i], body);
+  }
+}
+
 }  // namespace kickdrift

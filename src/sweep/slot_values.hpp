@@ -18,6 +18,9 @@ class SlotValues {
   /// Draws the values of one of the bodies that `rule` counts.
   void select_body(const BodyRule& rule, std::uint64_t index);
 
+  /// Draws a force's values for that body, which is at `index` in its `count`.
+  void select_body(const ForceRule& rule, std::uint64_t index, std::uint64_t body);
+
   const Wide& operator[](Slot slot) const {
     return positions_[slot] == 0 ? definition_.slots[slot] : own_[positions_[slot]];
   }

@@ -1,8 +1,10 @@
 #include "sweep/source_physics.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "core/quad.hpp"
+#include "formulas/parser.hpp"
 #include "input/text.hpp"
 #include "sweep/member_table.hpp"
 #include "sweep/values.hpp"
@@ -30,15 +32,47 @@ std::string constant_text(const Node& node, const Node& root, const ResultHeader
   return parse_quad(trimmed(node.text)) ? node.text : fmt::format("{:.36g}", value.hi);
 }
 
-/// A number as the source had it: a constant, or its own value for each member.
+bool has_varied(const ResultReader& source, const std::string& key) {
+  return std::ranges::count(source.layout().columns, key, &Column::key) > 0;
+}
+
+/// A formula with the source's values in place of its parameters; nothing if it is no formula.
+std::optional<std::string> formula_text(const Node& node, const Node& root,
+                                        const ResultReader& source) {
+  const Node* parameters = root.find("parameters");
+  const auto is_in_word = [](unsigned char c) {
+    return std::isalnum(c) != 0 || c == '_' || c == '.';
+  };
+  std::string text;
+  bool has_variable = false;
+  for (auto next = node.text.begin(); next != node.text.end();) {
+    const auto end = std::max(std::find_if_not(next, node.text.end(), is_in_word), next + 1);
+    Node word = node;
+    word.text.assign(std::exchange(next, end), end);
+    const bool is_parameter = parameters != nullptr && parameters->find(word.text) != nullptr;
+    const bool is_call = trimmed(std::string_view(end, node.text.end())).starts_with('(');
+    if (!is_call && has_varied(source, word.text)) {
+      text += "source_" + identifier_of(word.text);
+    } else if (!is_call && is_parameter) {
+      text += "(" + constant_text(word, root, source.header()) + ")";
+    } else {
+      has_variable = has_variable || formulas::variable_named(word.text);
+      text += word.text;
+    }
+  }
+  return has_variable ? std::optional(text) : std::nullopt;
+}
+
+/// A number as the source had it: a constant, a formula, or its own value for each member.
 void inherit_number(Node& node, const std::string& key, const Node& root,
                     const ResultReader& source) {
-  if (std::ranges::count(source.layout().columns, key, &Column::key) > 0) {
+  if (has_varied(source, key)) {
     node.kind = Node::Kind::string;
     node.text = "source_" + identifier_of(key);
     node.children.clear();
   } else if (node.kind == Node::Kind::string) {
-    node.text = constant_text(node, root, source.header());
+    const auto formula = formula_text(node, root, source);
+    node.text = formula ? *formula : constant_text(node, root, source.header());
   }
 }
 
@@ -92,18 +126,26 @@ bool inherit_forces(Node& root, const ResultReader& source, const Place& place) 
   if (forces == nullptr || root.find("force") != nullptr) {
     return false;
   }
-  const Words words = {"kind", "name", "source"};
+  const Words words = {"kind", "name", "source", "on", "terms", "form"};
   for (Node& force :
        forces->kind == Node::Kind::array ? std::span(forces->children) : std::span(forces, 1)) {
     const std::string name = force.find(force.find("name") != nullptr ? "name" : "kind")->text;
     for (Node& node : force.children) {
       const std::string key = name + "." + node.key;
+      if (std::ranges::count(words, node.key) > 0) {
+        continue;
+      }
+      const Column* column = source.layout().find(dataset_name(key));
+      if (column != nullptr && column->shape == Shape::body) {
+        place.fail(
+            "each body of the result has its own {}, which cannot be carried over; list the "
+            "forces again, or set force = []",
+            shown(key));
+      }
       for (std::size_t k = 0; node.kind == Node::Kind::array && k < 3; ++k) {
         inherit_number(node.children[k], key + "_" + "xyz"[k], theirs, source);
       }
-      if (std::ranges::count(words, node.key) == 0) {
-        inherit_number(node, key, theirs, source);
-      }
+      inherit_number(node, key, theirs, source);
     }
   }
   root.children.push_back(*forces);

@@ -46,13 +46,14 @@ std::filesystem::path resolve_path(const RunFile& file, const Node& node) {
   return file.folder / name;
 }
 
-NamedTable open_table(RunFile& file, const Node& node, const Words& own_keys) {
+NamedTable open_table(RunFile& file, const Node& node, const Words& own_keys,
+                      const char* file_key) {
   const Node* name = &node;
   if (node.kind == Node::Kind::table) {
-    Words keys = {"file", "columns", "delimiter", "decimal", "encoding", "skip_lines", "fill"};
+    Words keys = {file_key, "columns", "delimiter", "decimal", "encoding", "skip_lines", "fill"};
     keys.insert(keys.end(), own_keys.begin(), own_keys.end());
     check_keys(node, "the description of a table", keys);
-    name = &require_key(node, "the description of a table", "file");
+    name = &require_key(node, "the description of a table", file_key);
   }
   const std::filesystem::path path = resolve_path(file, *name);
   std::string bytes = read_bytes(path, input_limits::table_bytes, name->place);

@@ -18,7 +18,8 @@ struct NamedTable {
 
 /// Reads the file, and notes it among the plan's inputs. `own_keys` are those that the caller
 /// takes, besides the ones that every table has.
-NamedTable open_table(RunFile& file, const Node& node, const Words& own_keys);
+NamedTable open_table(RunFile& file, const Node& node, const Words& own_keys,
+                      const char* file_key = "file");
 
 /// The path that a node gives, from the run file's folder.
 std::filesystem::path resolve_path(const RunFile& file, const Node& node);

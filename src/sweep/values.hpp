@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <map>
 #include <optional>
@@ -30,6 +31,13 @@ class ValueReader {
   Wide read_constant(const Node& node);
 
   Slot add_constant(Wide value);
+
+  /// What a name in an expression stands for.
+  Slot resolve(const std::string& name, const Place& place, Scope scope);
+  /// Whether a parameter or a column of the member table is called so.
+  bool has_name(const std::string& name) const {
+    return parameters_.contains(name) || std::ranges::count(column_names_, name) > 0;
+  }
 
   /// Axes end up sorted by `order`.
   std::size_t add_axis(Axis axis, std::uint64_t order, const Place& place);
@@ -71,7 +79,6 @@ class ValueReader {
   Slot read_axis(const Node& node, const std::string& key);
   std::vector<Wide> read_grid(const Node& node);
   std::vector<Wide> read_pair(const Node& node);
-  Slot resolve(const std::string& name, const Place& place, Scope scope);
   Slot read_parameter(Parameter& parameter);
 
   Definition& definition_;

@@ -40,6 +40,8 @@ std::unique_ptr<MemberCheck> make_placement_check(Definition& definition);
 std::unique_ptr<MemberCheck> make_scale_check(Definition& definition);
 /// An order of the bodies that does not suit the kepler split, `gr` or `encounter_hill`.
 std::unique_ptr<MemberCheck> make_order_check(Definition& definition);
+/// A force that is not finite, has no effect or an unusual sign, or is too quick for the step.
+std::unique_ptr<MemberCheck> make_force_check(Definition& definition);
 /// A stop that is met at the start.
 std::unique_ptr<MemberCheck> make_stop_check(Definition& definition);
 

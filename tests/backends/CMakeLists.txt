@@ -2,8 +2,9 @@ kickdrift_test(backends NO_CTEST
   SOURCES fixtures.cpp schemes_test.cpp published_test.cpp kepler_test.cpp timing_test.cpp
           stops_test.cpp chaos_test.cpp identity_test.cpp limits_test.cpp statistics_test.cpp
           last_step_test.cpp moments_test.cpp invariance_test.cpp extremes_test.cpp swarm_test.cpp
-          components_test.cpp kernel_choice_test.cpp listed_forces_test.cpp
-          oblateness_test.cpp mergers_test.cpp hybrid_test.cpp resolution_test.cpp
+          components_test.cpp kernel_choice_test.cpp
+          forces_test.cpp formulas_test.cpp force_cases_test.cpp
+          mergers_test.cpp hybrid_test.cpp resolution_test.cpp
   LIBRARIES kickdrift_backends kickdrift_reference kickdrift_sweep kickdrift_test_support
             OpenMP::OpenMP_CXX)
 gtest_discover_tests(test_backends TEST_PREFIX backends. TEST_FILTER -*cuda*:Emulated*
@@ -41,7 +42,8 @@ if(KICKDRIFT_HAS_CUDA)
                 Mergers Hybrid Resolution)
     add_device_test(${suite} */${suite}.*/cuda lockstep)
   endforeach()
-  add_device_test(Oblateness */Oblateness.*/cuda lockstep)
+  add_device_test(Forces.generic */ForceBits.*/cuda lockstep)
+  add_device_test(Forces.compiled */ForceBits.*/cuda_compiled lockstep)
   add_device_test(Identity.compiled */Identity.*/cuda_compiled lockstep)
   add_device_test(Hybrid.compiled */HybridBits.*/cuda_compiled lockstep)
   add_device_test(Hybrid.generic */HybridBits.*/cuda lockstep)

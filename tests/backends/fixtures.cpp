@@ -77,10 +77,11 @@ Case subset(const Case& c, const std::vector<std::size_t>& numbers) {
     return some;
   };
   const Members& m = c.members;
-  return {c.problem,
-          {numbers.size(), pick(m.mass), pick(m.radius), pick(m.position), pick(m.velocity),
-           pick(m.dt), pick(m.softening), pick(m.parameters), pick(m.force_numbers)},
-          {}};
+  return {
+      c.problem,
+      {numbers.size(), pick(m.mass), pick(m.radius), pick(m.position), pick(m.velocity), pick(m.dt),
+       pick(m.softening), pick(m.parameters), pick(m.force_numbers), pick(m.body_force_numbers)},
+      {}};
 }
 
 Case four_bodies() {
@@ -109,9 +110,11 @@ std::vector<std::uint64_t> bits_of(const Outcomes& outcomes, std::size_t member)
     numbers.push_back(static_cast<double>(outcomes.body_status[b]));
     numbers.push_back(outcomes.body_final_time[b]);
     numbers.push_back(outcomes.body_suspect[b]);
+    if (!outcomes.body_partner.empty()) {
+      numbers.insert(numbers.end(), {1.0 * outcomes.body_partner[b], outcomes.impact_speed[b]});
+    }
     if (!outcomes.final_mass.empty()) {
-      numbers.insert(numbers.end(), {1.0 * outcomes.body_partner[b], outcomes.impact_speed[b],
-                                     outcomes.final_mass[b], outcomes.final_radius[b]});
+      numbers.insert(numbers.end(), {outcomes.final_mass[b], outcomes.final_radius[b]});
     }
     for (std::size_t k = 3 * b; k < 3 * b + 3; ++k) {
       const Wide q = outcomes.final_state.position[k];

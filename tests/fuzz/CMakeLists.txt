@@ -4,7 +4,7 @@ if(NOT KICKDRIFT_FUZZ)
 endif()
 
 set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
-foreach(library kickdrift_core kickdrift_input kickdrift_sweep)
+foreach(library kickdrift_core kickdrift_formulas kickdrift_input kickdrift_sweep)
   target_compile_options(${library} PRIVATE -O1 -gline-tables-only -fsanitize=fuzzer-no-link
                          ${sanitizers})
   target_compile_definitions(${library} PRIVATE _GLIBCXX_ASSERTIONS)
@@ -12,7 +12,7 @@ foreach(library kickdrift_core kickdrift_input kickdrift_sweep)
 endforeach()
 
 add_custom_target(fuzzers)
-foreach(reader body_table horizons member_table run_file)
+foreach(reader body_table formula horizons member_table run_file)
   add_executable(fuzz_${reader} ${reader}.cpp)
   target_compile_options(fuzz_${reader} PRIVATE -O0)
   target_link_libraries(fuzz_${reader} PRIVATE kickdrift_sweep kickdrift_input)

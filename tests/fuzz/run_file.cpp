@@ -15,7 +15,7 @@ namespace {
 bool is_contained(const Node& node) {
   const std::string& key = node.key;
   const bool sizes = key == "n" || key == "count" || key == "samples" || key == "order";
-  return key != "bodies" && key != "table" && key != "from" &&
+  return key != "bodies" && key != "table" && key != "from" && key != "track" &&
          !(sizes && parse_quad(node.text).value_or(0) > (key == "order" ? 8 : 20)) &&
          std::all_of(node.children.begin(), node.children.end(), is_contained);
 }

@@ -1,3 +1,4 @@
+#include "formulas/algebra.hpp"
 #include "input/files.hpp"
 #include "kickdrift/backend.hpp"
 #include "kickdrift/states.hpp"
@@ -172,7 +173,8 @@ axis = [{ values = [0, 3] }, 0, 4]
   store(from("1.h5", ", members = [3, 0]"), folder_ / "2.h5");
   const Sweep third = from("2.h5", ", members = [0]");
   EXPECT_EQ(third.plan().problem.forces.at(0).source, 1);
-  EXPECT_THAT(all_members(third).members.force_numbers, ElementsAre(0.2, 0, 1, 3, 0, 4));
+  EXPECT_THAT(all_members(third).members.force_numbers, ElementsAre(0.2, 3));
+  EXPECT_TRUE(third.plan().problem.forces[0].values.at("axis_z")->is(4.0));
   const Sweep without = read("force = []\n[ensemble]\nfrom = { file = '2.h5' }");
   EXPECT_THAT(without.plan().problem.forces, testing::IsEmpty());
   const Sweep again =

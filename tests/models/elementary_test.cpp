@@ -1,6 +1,6 @@
 // The kernels' own functions against the C library's, and in double-double against identities.
 
-#include "kernels/models/elementary.hpp"
+#include "kernels/number/elementary.hpp"
 
 #include <gtest/gtest.h>
 #include <rapidcheck/gtest.h>

@@ -204,7 +204,6 @@ source = "ring_3"
 j2 = 0.1
 )");
   EXPECT_THAT(sweep.plan().warnings, has_warning("'ring_3', has no mass"));
-  EXPECT_EQ(all_members(sweep).members.force_numbers.at(2).hi, 0.5);
 }
 
 }  // namespace

@@ -71,17 +71,19 @@ std::size_t scratch_bytes_for(int count) {
 Extents::Extents(const kernels::Program& program, std::size_t count)
     : members(count),
       bodies(count * program.bodies),
-      force_numbers(count * program.force_numbers),
+      force_numbers(count * program.forces.numbers),
+      tape_words(program.forces.tape_length + program.forces.spline_length),
       work(is_large(program) ? tiled_bytes(program, count) : 0) {}
 
 std::size_t Extents::bytes() const {
   return members * (sizeof(MemberRecord) + 2 * sizeof(int)) + bodies * sizeof(BodyRecord) +
-         force_numbers * sizeof(Wide) + work;
+         force_numbers * sizeof(Wide) + 8 * tape_words + work;
 }
 
 bool Extents::holds(const Extents& other) const {
   return members >= other.members && bodies >= other.bodies &&
-         force_numbers >= other.force_numbers && work >= other.work;
+         force_numbers >= other.force_numbers && tape_words >= other.tape_words &&
+         work >= other.work;
 }
 
 DeviceRecords::DeviceRecords(const Extents& extents, int threads, Traffic& traffic)
@@ -89,6 +91,7 @@ DeviceRecords::DeviceRecords(const Extents& extents, int threads, Traffic& traff
       members_(extents.members),
       bodies_(extents.bodies),
       force_numbers_(extents.force_numbers),
+      tape_(extents.tape_words),
       work_(extents.work),
       due_(extents.members),
       spare_list_(extents.members),
@@ -130,10 +133,14 @@ void DeviceRecords::fetch(const Stretch& to, Fields fields, std::span<const int>
   each_table(to, fields, listed, [&](const Mirrored& columns) { channel_.fetch(columns); });
 }
 
-void DeviceRecords::send_force_numbers(const Stretch& from, int each) {
+void DeviceRecords::send_forces(const Stretch& from, const kernels::ForceProgram& forces) {
+  const int each = forces.numbers;
   if (each == 0) {
     return;
   }
+  channel_.send(forces.tape, tape_.data(), forces.tape_length * sizeof(kernels::Instruction));
+  channel_.send(forces.splines, tape_.data() + forces.tape_length,
+                forces.spline_length * sizeof(double));
   std::vector<Wide> numbers;
   for (const MemberRecord& member : from.members) {
     numbers.insert(numbers.end(), member.force_numbers, member.force_numbers + each);
@@ -181,6 +188,9 @@ void DeviceRecords::point(kernels::Launch& launch) const {
   launch.members = members_.data();
   launch.bodies = bodies_.data();
   launch.force_numbers = force_numbers_.data();
+  kernels::ForceProgram& forces = launch.program.forces;
+  forces.tape = reinterpret_cast<const kernels::Instruction*>(tape_.data());
+  forces.splines = reinterpret_cast<const double*>(tape_.data() + forces.tape_length);
   launch.due = due_.data();
   launch.count = due_count_;
 }

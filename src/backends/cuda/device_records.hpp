@@ -14,6 +14,7 @@ struct Extents {
   std::size_t members;
   std::size_t bodies;
   std::size_t force_numbers;
+  std::size_t tape_words;  ///< With the splines.
   std::size_t work;
 
   Extents(const kernels::Program& program, std::size_t count);
@@ -47,7 +48,7 @@ class DeviceRecords {
   /// `listed` ascends.
   void send(const Stretch& from, Fields fields, std::span<const int> listed);
   void fetch(const Stretch& to, Fields fields, std::span<const int> listed);
-  void send_force_numbers(const Stretch& from, int each);
+  void send_forces(const Stretch& from, const kernels::ForceProgram& forces);
 
   void add_due(std::span<const int> listed);
   int due_count() const { return due_count_; }
@@ -71,6 +72,7 @@ class DeviceRecords {
   DeviceArray<MemberRecord> members_;
   DeviceArray<BodyRecord> bodies_;
   DeviceArray<Wide> force_numbers_;
+  DeviceArray<std::uint64_t> tape_;
   DeviceArray<char> work_;
   DeviceArray<int> due_;
   DeviceArray<int> spare_list_;

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "kernels/models/code.hpp"
 
 namespace kickdrift::backends {
@@ -25,6 +27,29 @@ int most_bodies_in_a_thread(Arithmetic arithmetic) {
   return arithmetic == Arithmetic::double_double ? 3 : arithmetic == Arithmetic::dual ? 4 : 6;
 }
 
+std::string text_of(const kernels::Segment& s) {
+  return fmt::format("{{{}, {}, {}, {{{}}}, {}}}", s.inputs, s.first, s.end,
+                     fmt::join(s.results, ", "), s.is_on);
+}
+
+/// The constants that kernels/forces/interpreter.hpp reads. Values enter only as their registers.
+std::string known_forces(const kernels::ForceProgram& forces) {
+  std::string text = fmt::format("constexpr Segment known_clock = {};\n", text_of(forces.clock));
+  text += "constexpr ForceTerm known_terms[max_terms] = {\n";
+  for (const kernels::ForceTerm& term : std::span(forces.terms, forces.count)) {
+    std::vector<std::string> parts;
+    std::ranges::transform(term.parts, std::back_inserter(parts), text_of);
+    text += fmt::format("  {{Partners{{{}}}, {}, {{{}}}}},\n", static_cast<int>(term.partners),
+                        term.reacts, fmt::join(parts, ", "));
+  }
+  text += "};\nconstexpr Instruction known_tape[] = {\n";
+  for (const kernels::Instruction& i : std::span(forces.tape, forces.tape_length)) {
+    text += fmt::format("  {{Opcode{{{}}}, {}, {}, {}, {}}},\n", static_cast<int>(i.opcode),
+                        i.result, i.a, i.b, i.c);
+  }
+  return text + "  {}};\n";
+}
+
 /// Statements that make constants of the program's choices.
 std::string constants_of(const Program& p, bool thread_per_body) {
   std::string text;
@@ -33,26 +58,33 @@ std::string constants_of(const Program& p, bool thread_per_body) {
   };
   set("stepper", fmt::format("Stepper::{}", name_of(p.stepper)));
   set("arithmetic", fmt::format("Arithmetic::{}", name_of(p.arithmetic)));
-  const std::pair<const char*, bool> choices[] = {{"compensated", p.compensated},
-                                                  {"relativity", p.relativity},
-                                                  {"gradients", p.gradients},
-                                                  {"displaces", p.displaces},
-                                                  {"measures", p.measures},
-                                                  {"recalls", p.recalls},
-                                                  {"skip_first_pair", p.skip_first_pair},
-                                                  {"has_particles", p.has_particles},
-                                                  {"regularized", p.regularized},
-                                                  {"clocked", p.clocked},
-                                                  {"to_goal", p.to_goal},
-                                                  {"whole", p.whole},
-                                                  {"alternates", p.alternates},
-                                                  {"watch.escape", p.watch.escape},
-                                                  {"watch.pairs", p.watch.pairs},
-                                                  {"watch.energy", p.watch.energy},
-                                                  {"watch.resolution", p.watch.resolution},
-                                                  {"switching.is_on", p.switching.is_on},
-                                                  {"forces_need_velocity", p.forces_need_velocity},
-                                                  {"forces_need_time", p.forces_need_time}};
+  const std::pair<const char*, bool> choices[] = {
+      {"compensated", p.compensated},
+      {"relativity", p.relativity},
+      {"gradients", p.gradients},
+      {"displaces", p.displaces},
+      {"measures", p.measures},
+      {"recalls", p.recalls},
+      {"skip_first_pair", p.skip_first_pair},
+      {"has_particles", p.has_particles},
+      {"regularized", p.regularized},
+      {"clocked", p.clocked},
+      {"to_goal", p.to_goal},
+      {"whole", p.whole},
+      {"alternates", p.alternates},
+      {"watch.escape", p.watch.escape},
+      {"watch.pairs", p.watch.pairs},
+      {"watch.energy", p.watch.energy},
+      {"watch.resolution", p.watch.resolution},
+      {"switching.is_on", p.switching.is_on},
+      {"forces.has_pull", p.forces.has_pull},
+      {"forces.needs_time", p.forces.needs_time},
+      {"forces.moves_centre", p.forces.moves_centre},
+      {"forces.changes_bodies", p.forces.changes_bodies},
+      {"forces.changes_radii", p.forces.changes_radii},
+      {"forces.has_central", p.forces.has_central},
+      {"forces.sees_jacobi", p.forces.sees_jacobi},
+      {"forces.has_offsets", p.forces.has_offsets}};
   for (const auto& [field, value] : choices) {
     set(field, value);
   }
@@ -66,13 +98,10 @@ std::string constants_of(const Program& p, bool thread_per_body) {
       set(field, "{}");
     }
   }
-  set("force_count", p.force_count);
-  set("force_numbers", p.force_numbers);
-  for (int i = 0; i < p.force_count; ++i) {
-    const kernels::ForceTerm& term = p.forces[i];
-    set(fmt::format("forces[{}]", i),
-        fmt::format("{{{}, {}, {}}}", term.kind, term.source, term.first_number));
-  }
+  set("forces.count", p.forces.count);
+  set("forces.numbers", p.forces.numbers);
+  set("forces.body_numbers", p.forces.body_numbers);
+  set("forces.drag_evaluations", p.forces.drag_evaluations);
   set("massive", p.massive);
   // Chunks of massless bodies shrink as these stop.
   if (!thread_per_body || p.bodies == p.massive) {
@@ -86,7 +115,12 @@ struct Part {
   std::vector<const char*> headers;
 };
 
-constexpr const char* source_form = R"({includes}
+constexpr const char* source_form = R"(#include "kernels/tape.hpp"
+
+namespace kickdrift::kernels {{
+{forces}}}
+
+{includes}
 namespace kickdrift::kernels {{
 
 extern "C" __global__ void __launch_bounds__({threads}, 1)
@@ -135,6 +169,7 @@ KernelSource kernel_source(const Routine& routine) {
   }
   return {
       fmt::format(fmt::runtime(source_form), fmt::arg("includes", includes),
+                  fmt::arg("forces", known_forces(p.forces)),
                   fmt::arg("threads", per_body ? "max_block_bodies" : "per_member_threads"),
                   fmt::arg("name", compiled_kernel_name),
                   fmt::arg("constants", constants_of(p, per_body)),

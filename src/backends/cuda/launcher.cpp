@@ -83,7 +83,7 @@ struct CudaLauncher::Resident {
     std::iota(everyone.begin(), everyone.end(), 0);
     device->send(stretch, is_sent ? Fields::aim : Fields::all, everyone);
     if (!std::exchange(is_sent, true)) {
-      device->send_force_numbers(stretch, program.force_numbers);
+      device->send_forces(stretch, program.forces);
     }
     device->add_due(those(everyone, stretch, is_member_due));
   }
@@ -141,8 +141,10 @@ std::size_t CudaLauncher::members_that_fit(const kernels::Program& program) {
   }
   // Two threads may ask at once, and a quarter is left for the kernels' stacks and CUB. A grid's
   // second dimension ends at 65,535.
-  return std::min<std::size_t>(free / 8 * 3 / Extents(program, 1).bytes(),
-                               is_large(program) ? 65535 : 1 << 22);
+  const std::size_t shared = Extents(program, 0).bytes();
+  return std::min<std::size_t>(
+      (std::max(free / 8 * 3, shared) - shared) / (Extents(program, 1).bytes() - shared),
+      is_large(program) ? 65535 : 1 << 22);
 }
 
 std::shared_ptr<DeviceRecords> CudaLauncher::take_memory(const Extents& extents) {

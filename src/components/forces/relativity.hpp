@@ -11,13 +11,10 @@ inline Component relativity() {
       .is_on = [](const Problem& problem) { return problem.light_speed.hi != 0; },
       .read =
           [](Settings& settings, Problem& problem) {
-            if (!is_gravity(problem)) {
+            if (!is_gravity(problem) || !settings.flag("gr")) {
               return;
             }
             const Wide given = settings.number("c");
-            if (!settings.flag("gr")) {
-              return;
-            }
             if (given.hi == 0 && !settings.light_speed()) {
               settings.fail("gr", "gr needs the speed of light; give c, or physical units");
             }

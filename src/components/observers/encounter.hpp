@@ -33,8 +33,7 @@ inline void set_stop_distances(const Start& start) {
   }
   for (kernels::BodyRecord& b : start.bodies) {
     const double hill = std::cbrt(std::pow(b.hill_mass, 3) + std::pow(most.hill_mass, 3));
-    // With this margin, a pair that passes the hybrid's test cannot get there in a step.
-    b.reach = 1.2 * std::max({stops.encounter / 2, b.radius, hill * b.hill_axis});
+    b.reach = kernels::reach_margin * std::max({stops.encounter / 2, b.radius, hill * b.hill_axis});
   }
 }
 

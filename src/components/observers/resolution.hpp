@@ -68,7 +68,7 @@ inline Component resolution() {
               [](const Problem& problem, kernels::Program& program) {
                 // Between two bodies alone the Kepler split has no kick, and so no error.
                 const bool is_exact =
-                    program.skip_first_pair && (program.massive == 1 || program.bodies == 2);
+                    program.has_pure_orbits() && (program.massive == 1 || program.bodies == 2);
                 program.watch.resolution = !is_exact && judges_steps(problem, program.massive);
               },
           .prepare = set_tide_limits,

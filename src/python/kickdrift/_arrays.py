@@ -103,7 +103,7 @@ def integrate_rebound(simulation: Any, **settings: Any) -> xr.Dataset:
     if "units" in settings:
         del shared["G"]
     # Such runs cannot go on after a merger, so they stop at it.
-    if settings.get("megno") or settings.get("force") or settings.get("math") == "fast":
+    if settings.get("megno") or settings.get("math") == "fast":
         shared["stop"].pop("on_collision", None)
     return integrate(**{**states, **shared, **settings})
 
@@ -128,7 +128,7 @@ def _read_simulation(original: Any) -> tuple[dict[str, Any], dict[str, NDArray[n
     if any(getattr(original, f"_{hook}", None) for hook in hooks):
         raise InputError(
             "the simulation has additional forces or operators, which kickdrift cannot call. "
-            "Remove them; gr=True gives relativistic precession"
+            "Remove them, and give their like as force=[...]; see the manual's page on forces"
         )
     if original.boundary != "none" or original.gravity == "none":
         raise InputError("the simulation has a boundary or no gravity, which kickdrift lacks")

@@ -136,7 +136,9 @@ def _usual_variable(data: xr.Dataset) -> str:
     # A map sets stopped members apart, and so has its colours left for the others.
     if stopped and not (on_map and (data["status"].values == FINISHED).any()):
         return "final_time"
-    return "energy_error"
+    if "final_e" in data and not np.isfinite(data["energy_error"]).any():
+        return "final_e"
+    return "energy_error" if np.isfinite(data["energy_error"]).any() else "final_time"
 
 
 def _grid_of(data: xr.Dataset) -> list[str]:
@@ -149,7 +151,10 @@ def _grid_of(data: xr.Dataset) -> list[str]:
 def _draw_sweep(
     figure: Figure, data: xr.Dataset, kind: Kind | None, name: str | None, body: str | None
 ) -> None:
-    name = name or _usual_variable(data)
+    if name is None:
+        name = _usual_variable(data)
+        if name == "final_e" and body is None:
+            body = str(data["body"].values[min(1, data.sizes["body"] - 1)])
     data = restore_axes(data, [name, *flag_names(data)]) if "sweep_axes" in data.attrs else data
     if name not in data.variables:
         held = ", ".join(map(str, data.data_vars))

@@ -1,95 +1,139 @@
 #pragma once
 
-// A force of a run file's [[force]] list. One that has a potential gives only that, and its
-// derivatives come from the chain rule, so that no formula is shared with the kernels.
+// A force of a run file's [[force]] list, over the whole system. It shares with the kernels only
+// the user's own formulas, and its derivatives come from the chain rule.
 
-#include <functional>
 #include <map>
-#include <memory>
-#include <span>
 #include <string>
 
-#include "reference/numbers.hpp"
+#include "components/force_model.hpp"
+#include "reference/jet.hpp"
 
 namespace kickdrift::reference {
 
-/// Per unit G m of the source, on a body at `r` from it.
-template <class Real>
-class ListedForce {
- public:
-  virtual ~ListedForce() = default;
-
-  virtual Real depth(const Vec<Real>& r) const = 0;  ///< Minus the potential.
-  virtual Vec<Real> pull(const Vec<Real>& r) const = 0;
-  virtual Vec<Real> pull_change(const Vec<Real>& r, const Vec<Real>& d) const = 0;
+/// What is asked of a force.
+enum class Part {
+  pull,     ///< The acceleration that needs no velocity.
+  drag,     ///< The rest.
+  central,  ///< In x: what it adds to the mu of each body's Kepler drift about the first.
+  change,   ///< In x and y: the G m and the radius that it prescribes for the time.
 };
 
-/// A value and its derivative.
+struct ListedForce {
+  Force force;
+  std::map<std::string, formulas::Listing> values = {};
+
+  explicit ListedForce(Force given) : force(std::move(given)) {
+    for (const auto& [key, value] : force.values) {
+      values[key] = formulas::Listing({value});
+    }
+  }
+};
+
+/// A member at one time. X is a real type, or a jet of one.
 template <class X>
-struct Jet {
-  X x;
-  X dx = 0;
+struct Instant {
+  const components::MemberFacts& facts;
+  X g;
+  X t;
+  std::vector<X> mu;
+  std::vector<X> gain;  ///< The part of that which has come since the start.
+  std::vector<X> radius;
+  Field<X> q = {};
+  Field<X> v = {};
 
-  template <class From>
-  Jet(const From& value) : x(value) {}
-  Jet(const X& value, const X& rate) : x(value), dx(rate) {}
-
-  friend Jet operator+(const Jet& a, const Jet& b) { return {a.x + b.x, a.dx + b.dx}; }
-  friend Jet operator-(const Jet& a, const Jet& b) { return {a.x - b.x, a.dx - b.dx}; }
-  friend Jet operator*(const Jet& a, const Jet& b) { return {a.x * b.x, a.dx * b.x + a.x * b.dx}; }
-  friend Jet operator/(const Jet& a, const Jet& b) {
-    return {a.x / b.x, (a.dx - a.x / b.x * b.dx) / b.x};
-  }
-  friend Jet square_root(const Jet& a) {
-    const X root = square_root(a.x);
-    return {root, a.dx / (root + root)};
-  }
+  bool has_mass(std::size_t i) const { return X(0) < mu[i] - gain[i]; }
+  std::size_t number(std::size_t i) const { return facts.bodies[i].number; }
 };
 
-/// `Potential` has `template <class X> static X depth(std::span<const Real> numbers, Vec<X> r)`.
-template <class Real, class Potential>
-class PotentialForce final : public ListedForce<Real> {
- public:
-  explicit PotentialForce(std::vector<Real> numbers) : numbers_(std::move(numbers)) {}
+/// One force at one instant.
+template <class X>
+struct Action {
+  const ListedForce& listed;
+  const Instant<X>& now;
+  Part part;
+  Field<X>& sum;
 
-  Real depth(const Vec<Real>& r) const override { return Potential::depth(std::span(numbers_), r); }
-  Vec<Real> pull(const Vec<Real>& r) const override { return gradient(r); }
-  Vec<Real> pull_change(const Vec<Real>& r, const Vec<Real>& d) const override {
-    const auto [x, y, z] = gradient(Vec<Jet<Real>>{{r.x, d.x}, {r.y, d.y}, {r.z, d.z}});
-    return {x.dx, y.dx, z.dx};
+  bool has(const std::string& key) const { return listed.values.contains(key); }
+  bool is(const std::string& option) const { return listed.force.options.contains(option); }
+
+  /// For body i, at r and v from a partner with which it has the parameter `mu`.
+  template <class Y = X>
+  Y value(const std::string& key, std::size_t i, const std::type_identity_t<Y>& fallback = 0,
+          const Vec<Y>& r = {}, const Vec<X>& v = {}, const X& mu = 0) const {
+    const auto leaf = [&](const Formula::Node& node) -> Y {
+      const Vec<Y> velocity = {v.x, v.y, v.z};
+      const int input = static_cast<int>(node.symbol);
+      if (input < 7) {
+        return std::array<Y, 7>{now.t, r.x, r.y, r.z, v.x, v.y, v.z}[input];
+      }
+      return node.symbol == formulas::Symbol::m ? Y(now.mu[i] / now.g)
+             : node.symbol >= formulas::Symbol::r
+                 ? element(node.symbol, r, velocity, Y(mu))
+                 : Y(now.facts.template value_of<Quad>(node, now.facts.bodies[i], 0));
+    };
+    return has(key) ? listed.values.at(key).template evaluate<Y>(leaf)[0] : fallback;
+  }
+
+  Vec<X> vector(const std::string& key, std::size_t i, const Vec<X>& fallback = {}) const {
+    return has(key + "_x") || has(key + "_y") || has(key + "_z")
+               ? Vec<X>{value(key + "_x", i), value(key + "_y", i), value(key + "_z", i)}
+               : fallback;
+  }
+
+  bool is_on(std::size_t i) const {
+    return listed.force.on.empty() || components::is_among(listed.force.on, now.number(i));
+  }
+
+  /// Calls `visit(i, j)` for each body i that it is on, where j is the source and has mass.
+  template <class Visit>
+  void from_source(Visit visit) const {
+    for (std::size_t j = 0; j < sum.size(); ++j) {
+      const bool is_source = now.number(j) == listed.force.source.value_or(0) && now.has_mass(j);
+      for (std::size_t i = 0; is_source && i < sum.size(); ++i) {
+        if (i != j && is_on(i)) {
+          visit(i, j);
+        }
+      }
+    }
+  }
+
+  /// Gives body i the acceleration, and body j the opposite force.
+  void exchange(std::size_t i, std::size_t j, const Vec<X>& acceleration) const {
+    sum[i] += acceleration;
+    if (now.has_mass(i)) {
+      sum[j] -= now.mu[i] / now.mu[j] * acceleration;
+    }
   }
 
  private:
-  template <class X>
-  Vec<X> gradient(const Vec<X>& r) const {
-    const auto along = [&](X x, X y, X z) {
-      return Potential::depth(std::span(numbers_), Vec<Jet<X>>{{r.x, x}, {r.y, y}, {r.z, z}}).dx;
-    };
-    return {along(1, 0, 0), along(0, 1, 0), along(0, 0, 1)};
+  template <class Y>
+  static Y element(formulas::Symbol symbol, const Vec<Y>& r, const Vec<Y>& v, const Y& mu) {
+    const Vec<Y> h = cross(r, v);
+    switch (symbol) {
+      case formulas::Symbol::r:
+        return norm(r);
+      case formulas::Symbol::a:
+        return mu * norm(r) / (Y(2) * mu - norm(r) * dot(v, v));
+      case formulas::Symbol::e:
+        return norm((dot(v, v) - mu / norm(r)) * r - dot(r, v) * v) / mu;
+      default:
+        return Y(720) / Y(two_pi<Quad>()) * arctangent(norm(Vec<Y>{h.x, h.y, 0}) / (norm(h) + h.z));
+    }
   }
-
-  std::vector<Real> numbers_;
 };
 
-template <class Real>
-using ForceMaker = std::function<std::shared_ptr<ListedForce<Real>>(std::vector<Real>)>;
-
-template <class Real>
-std::map<std::string, ForceMaker<Real>>& force_makers() {
-  static std::map<std::string, ForceMaker<Real>> makers;
-  return makers;
+template <class X>
+std::map<std::string, void (*)(const Action<X>&)>& force_table() {
+  static std::map<std::string, void (*)(const Action<X>&)> table;
+  return table;
 }
 
 /// Each force's file calls this once, to initialise a constant.
-template <class Potential>
-bool add_potential(const std::string& kind) {
-  const auto add = [&]<class Real>(Real) {
-    force_makers<Real>()[kind] = [](std::vector<Real> numbers) {
-      return std::make_shared<PotentialForce<Real, Potential>>(std::move(numbers));
-    };
-  };
-  add(0.0L);
-  add(Quad{});
+template <class Kind>
+bool add_force(const std::string& kind) {
+  [&]<class... X>(X...) { ((force_table<X>()[kind] = Kind::template act<X>), ...); }(
+      0.0L, Quad{}, Jet<long double>(0), Jet<Quad>(0));
   return true;
 }
 

@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "reference/dynamics.hpp"
-#include "reference/forces/force.hpp"
+#include "reference/forces/listed.hpp"
 
 namespace kickdrift::reference {
 
@@ -35,41 +35,7 @@ struct Bodies {
   Real g = 1;
   Real softening = 0;
   Real light_speed = 0;
-
-  struct Listed {
-    std::size_t source;
-    std::shared_ptr<const ListedForce<Real>> force;
-  };
-  std::vector<Listed> listed;  ///< Those whose source has mass.
-
-  /// Adds `field(force, body, source)` times G m for each listed force, and the reactions.
-  template <class FieldOf>
-  Field<Real> plus_listed(Field<Real> sum, FieldOf field) const {
-    for (const auto& [j, force] : listed) {
-      for (std::size_t i = 0; i < mass.size(); ++i) {
-        const Vec<Real> term = i != j ? g * field(*force, i, j) : Vec<Real>{};
-        sum[i] += mass[j] * term;
-        sum[j] -= mass[i] != 0 ? mass[i] * term : Vec<Real>{};
-      }
-    }
-    return sum;
-  }
-
-  Field<Real> plus_listed_pulls(Field<Real> sum, const Field<Real>& q) const {
-    return plus_listed(std::move(sum), [&](const auto& force, std::size_t i, std::size_t j) {
-      return force.pull(q[i] - q[j]);
-    });
-  }
-
-  /// Minus the potential of the listed forces on body i, at `from_source(j)` from each source j.
-  template <class FromSource>
-  Real listed_depth(std::size_t i, FromSource from_source) const {
-    Real sum = 0;
-    for (const auto& [j, force] : listed) {
-      sum += i != j ? g * mass[j] * force->depth(from_source(j)) : 0;
-    }
-    return sum;
-  }
+  ListedForces<Real> listed;
 
   /// Calls visit(i, j) once for each pair that holds a massive body; j is massive.
   template <class Visit>
@@ -101,21 +67,28 @@ class Gravity : public Dynamics<Real> {
  public:
   explicit Gravity(Bodies<Real> bodies) : bodies_(std::move(bodies)) {}
 
-  Field<Real> acceleration(const Field<Real>& q, Real /*t*/) const override {
-    return bodies_.plus_listed_pulls(
-        pair_sum([&](std::size_t i, std::size_t j) { return bodies_.attraction(q, i, j).pull(); }),
-        q);
+  Field<Real> acceleration(const Field<Real>& q, Real t) const override {
+    Field<Real> sum =
+        pair_sum([&](std::size_t i, std::size_t j) { return bodies_.attraction(q, i, j).pull(); });
+    bodies_.listed.add_pull(sum, q, t);
+    return sum;
   }
 
-  Field<Real> acceleration_change(const Field<Real>& q, Real /*t*/,
+  Field<Real> acceleration_change(const Field<Real>& q, Real t,
                                   const Field<Real>& d) const override {
     Field<Real> sum = pair_sum([&](std::size_t i, std::size_t j) {
       return bodies_.attraction(q, i, j).pull_change(d[j] - d[i]);
     });
-    return bodies_.plus_listed(std::move(sum),
-                               [&](const auto& force, std::size_t i, std::size_t j) {
-                                 return force.pull_change(q[i] - q[j], d[i] - d[j]);
-                               });
+    bodies_.listed.add_pull_change(sum, q, t, d);
+    return sum;
+  }
+
+  void add_kick(Phase<Real>& phase, const Field<Real>& q, const Field<Real>& change,
+                Real h) const override {
+    if (!bodies_.listed.empty()) {
+      add_scaled(phase.v, h, bodies_.listed.drag(q, phase.v, phase.t, change, h));
+    }
+    add_scaled(phase.v, Real(1), change);
   }
 
   Invariants<Real> invariants(const Phase<Real>& phase) const override {
@@ -126,8 +99,7 @@ class Gravity : public Dynamics<Real> {
     for (const std::size_t i : bodies_.massive) {
       const Real m = bodies_.mass[i];
       const Real kinetic = m * dot(phase.v[i], phase.v[i]) / 2;
-      Real depth =
-          m * bodies_.listed_depth(i, [&](std::size_t j) { return phase.q[i] - phase.q[j]; });
+      Real depth = 0;
       for (const std::size_t j : bodies_.massive) {
         if (j < i) {
           depth += bodies_.g * m * bodies_.mass[j] * bodies_.attraction(phase.q, i, j).depth();
@@ -140,8 +112,10 @@ class Gravity : public Dynamics<Real> {
       momentum += m * phase.v[i];
       moment += m * norm(phase.q[i]);
     }
+    sum.add(bodies_.listed.budget(bodies_.massive, phase.q, phase.v), 1 / bodies_.g);
     if (total_mass > 0) {
-      sum.bulk_energy = dot(momentum, momentum) / (2 * total_mass);
+      sum.bulk_energy =
+          bodies_.listed.is_external() ? 0 : dot(momentum, momentum) / (2 * total_mass);
       sum.angular_momentum_scale = moment * square_root(2 * sum.energy_scale / total_mass);
     }
     return sum;
@@ -163,6 +137,9 @@ class Gravity : public Dynamics<Real> {
   double error_ratio(const Phase<Real>& a, const Phase<Real>& b,
                      Tolerance tolerance) const override {
     double worst = 0;
+    for (std::size_t i = 0; bodies_.listed.is_external() && i < a.q.size(); ++i) {
+      worst = a.live[i] ? worse(worst, this->error_of(i, a, b, tolerance)) : worst;
+    }
     bodies_.for_each_pair([&](std::size_t i, std::size_t j) {
       if (!a.live[i]) {
         return;

@@ -24,13 +24,14 @@ struct Relative {
 template <class Real>
 class Condition {
  public:
-  /// Of a pair.
-  Condition(const Setup<Real>& setup, std::size_t i, std::size_t j) : setup_(&setup) {
-    const double touching = setup.radius[i] + setup.radius[j];
+  /// Of a pair, in a step that starts at the time t.
+  Condition(const Setup<Real>& setup, std::size_t i, std::size_t j, Real t) : setup_(&setup) {
+    const double touching = setup.radius_at(i, t) + setup.radius_at(j, t);
     limit = std::max({touching, setup.problem.stops.encounter, hill_limit(i, j)});
     cause = {limit == touching ? Status::collision : Status::encounter, static_cast<int>(i),
              static_cast<int>(j)};
     const Bodies<Real>& bodies = setup.bodies;
+    swells = cause.status == Status::collision && bodies.listed.changes_radii();
     mu = bodies.softening == 0 ? bodies.g * (bodies.mass[i] + bodies.mass[j]) : 0;
   }
 
@@ -57,11 +58,15 @@ class Condition {
     return {phase.q[cause.body] - other.q, phase.v[cause.body] - other.v};
   }
 
+  double limit_at(Real t) const {
+    return swells ? setup_->radius_at(cause.body, t) + setup_->radius_at(cause.partner, t) : limit;
+  }
+
   /// A length that is negative where the condition holds; `span` turns a speed into one.
   Real margin(const Phase<Real>& phase, Real span) const {
     const Relative<Real> r = relative(phase);
     if (!is_escape()) {
-      return norm(r.q) - limit;
+      return norm(r.q) - limit_at(phase.t);
     }
     const Real inside = limit - norm(r.q);
     return std::max(inside, -outward_speed(phase, r) * span);
@@ -86,6 +91,7 @@ class Condition {
 
   Cause cause;
   double limit = 0;
+  bool swells = false;  ///< The limit is a sum of radii that change.
   Real mu = 0;
 
  private:

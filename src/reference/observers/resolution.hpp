@@ -39,7 +39,8 @@ void judge_step(const Setup<Real>& setup, const Phase<Real>& from, const Phase<R
       const bool turns = norm(q) < 2 * std::abs(step) * norm(v) && step * dot(q, v) < 0 &&
                          step * dot(to.q[i] - to.q[j], to.v[i] - to.v[j]) > 0;
       const double r =
-          turns ? static_cast<double>(Condition<Real>(setup, i, j).pericentre(from)) : norm(q);
+          turns ? static_cast<double>(Condition<Real>(setup, i, j, from.t).pericentre(from))
+                : norm(q);
       reason = pull * drift * drift > 1.2 * r * r * r ? suspect::pericentre : 0;
     } else {
       const double share =

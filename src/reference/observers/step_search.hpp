@@ -58,7 +58,9 @@ class StepSearch {
       }
     }
     each_condition(follows_pairs, [&](Condition<Real> c) {
-      if (c.limit = 0; !c.is_escape()) {
+      c.limit = 0;
+      c.swells = false;
+      if (!c.is_escape()) {
         search(c, 0, ends[c.cause.body].value_or(end), least);
       }
     });
@@ -76,7 +78,7 @@ class StepSearch {
     if (follows_pairs) {
       setup_.bodies.for_each_pair([&](std::size_t i, std::size_t j) {
         if (from_.live[i]) {
-          visit(Condition<Real>(setup_, i, j));
+          visit(Condition<Real>(setup_, i, j, from_.t));
         }
       });
     }
@@ -184,7 +186,7 @@ class StepSearch {
       note_distance(c, high, least);
     }
     const auto root_of = [&](auto f) { return find_root(f, low, high, Real(1e-14 * c.limit)); };
-    const auto excess = [&](Real s) { return norm(c.relative(at(s)).q) - c.limit; };
+    const auto excess = [&](Real s) { return norm(c.relative(at(s)).q) - c.limit_at(at(s).t); };
     if (excess(low) * excess(high) < 0) {
       const Real crossing = root_of(excess);
       if (c.margin(at(crossing), span_) < 1e-9 * c.limit) {

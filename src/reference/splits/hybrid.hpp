@@ -25,8 +25,7 @@ class KeplerSteps {
  public:
   KeplerSteps(const Setup<Real>& setup, const Scheme& scheme, Real dt)
       : setup_(&setup),
-        scheme_(scheme.stages.size() == 3 ? with_corrector(find_scheme("wisdom-holman"), 3)
-                                          : scheme),
+        scheme_(is_leapfrog(scheme) ? with_corrector(find_scheme("wisdom-holman"), 3) : scheme),
         dt_(dt) {}
 
   /// A whole fraction of dt, with its sign; nothing if some pair is too close for it.

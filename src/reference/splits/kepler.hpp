@@ -14,7 +14,10 @@ class KeplerSplit : public Gravity<Real> {
  public:
   /// Body i orbits the first `inner[i]` massive bodies.
   KeplerSplit(const Bodies<Real>& bodies, const std::vector<int>& inner)
-      : Gravity<Real>(bodies), order_(inner.size()), inner_mass_(inner.size()) {
+      : Gravity<Real>(bodies),
+        order_(inner.size()),
+        inner_mass_(inner.size()),
+        central_(inner.size()) {
     std::iota(order_.begin(), order_.end(), 0);
     std::ranges::stable_sort(
         order_, {}, [&](std::size_t i) { return std::pair(inner[i], bodies.mass[i] != 0); });
@@ -23,6 +26,15 @@ class KeplerSplit : public Gravity<Real> {
       inner_mass_[i] = sum += bodies.mass[i];
     }
     order_.erase(order_.begin());
+  }
+
+  std::unique_ptr<Dynamics<Real>> frozen_at(Real t) const override {
+    if (!this->bodies().listed.has_central()) {
+      return nullptr;
+    }
+    auto frozen = std::make_unique<KeplerSplit>(*this);
+    frozen->central_ = this->bodies().listed.central(t);
+    return frozen;
   }
 
   void drift(Phase<Real>& phase, Real h) const override {
@@ -56,7 +68,7 @@ class KeplerSplit : public Gravity<Real> {
   }
 
  private:
-  Real mu(std::size_t i) const { return this->bodies().g * inner_mass_[i]; }
+  Real mu(std::size_t i) const { return this->bodies().g * inner_mass_[i] + central_[i].x; }
   Real share(std::size_t i) const { return this->bodies().mass[i] / inner_mass_[i]; }
 
   /// Entry 0 is the centre of mass; entry i is body i less the centre of those before it.
@@ -90,6 +102,7 @@ class KeplerSplit : public Gravity<Real> {
 
   std::vector<std::size_t> order_;  ///< Of all but the first body, from the inside out.
   std::vector<Real> inner_mass_;    ///< Of body i and all before it.
+  Field<Real> central_;             ///< In x, what the listed forces add to each drift's mu.
 };
 
 }  // namespace kickdrift::reference

@@ -36,14 +36,16 @@ class RegularizedSplit : public Gravity<Real> {
   void kick(Phase<Real>& phase, Real h) const override {
     const Real dt = h / depth(phase);
     const Field<Real> before = phase.v;
-    const Field<Real> a = this->acceleration(phase.q, phase.t);
+    Field<Real> a = this->acceleration(phase.q, phase.t);
+    Field<Real> listed = this->bodies().listed.drag(phase.q, before, phase.t, scaled(dt, a), dt);
+    add_scaled(a, Real(1), listed);
     add_scaled(phase.v, dt, a);
     for (std::size_t i = 0; i < a.size(); ++i) {
       phase.drift_rate +=
           phase.live[i] ? weight_[i] * dt * dot(a[i], before[i] + phase.v[i]) / 2 : 0;
     }
     // U leaves the listed forces out, so B gives up their work.
-    const Field<Real> listed = this->bodies().plus_listed_pulls(Field<Real>(a.size()), phase.q);
+    this->bodies().listed.add_pull(listed, phase.q, phase.t);
     for (std::size_t i = 0; i < a.size(); ++i) {
       const Real work =
           phase.live[i] ? weight_[i] * dt * dot(listed[i], before[i] + phase.v[i]) / 2 : 0;

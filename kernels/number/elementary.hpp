@@ -1,7 +1,7 @@
 #pragma once
 
-// Sine, cosine, exponential and logarithm to the precision of the number type, from + - * /
-// alone, so that every processor gives the same bits.
+// Sine, cosine, arctangent, exponential and logarithm to the precision of the number type, from + -
+// * / alone, so that every processor gives the same bits.
 
 #include "kernels/number/functions.hpp"
 
@@ -109,7 +109,27 @@ KD_FN T natural_log(const T& x) {
     constexpr int terms = Traits<T>::digits == 24 ? 5 : 11;
     const T series = artanh_series<1, terms>(u * u);
     return select(T(0.0) < x && is_finite(x), fused(exponent, T(0.6931471805599453), u * series),
-                  T(__builtin_nan("")));
+                  T(not_a_number));
+  }
+}
+
+template <class T>
+KD_FN T arctangent(const T& x) {
+  if constexpr (has_tangent<T>) {
+    return {arctangent(x.primal), x.tangent / fused(x.primal, x.primal, ValueOf<T>(1.0))};
+  } else {
+    using L = LeadOf<T>;
+    const auto is_steep = L(1.0) < magnitude(lead(x));
+    const T slope = select(is_steep, select(is_finite(lead(x)), inverse(x), T(0.0)), x);
+    // A start within 0.005, whose error each step cubes.
+    T angle = promote<T>(lead(slope) / fused(L(0.28) * lead(slope), lead(slope), L(1.0)));
+    KD_ROLLED
+    for (int step = 0; step < (Plain<T> ? 2 : 3); ++step) {
+      const Turn<T> t = turn_of(angle);
+      angle = angle + product_minus(slope, t.cosine, t.sine) / fused(slope, t.sine, t.cosine);
+    }
+    const T quarter = constant<T>(Wide{1.5707963267948966, 6.123233995736766e-17});
+    return select(is_steep, select(lead(x) < L(0.0), -quarter, quarter) - angle, angle);
   }
 }
 
