@@ -18,7 +18,17 @@ from contests import Contest, all_contests
 from matplotlib.figure import Figure
 from product import ROOT, Product, has_real_gpu
 
-PEERS = ("leapfrog", "whfast", "whfast512", "ias15", "trace", "heyoka", "reboundx", "galpy")
+PEERS = (
+    "leapfrog",
+    "whfast",
+    "whfast512",
+    "ias15",
+    "trace",
+    "heyoka",
+    "reboundx",
+    "galpy",
+    "ttvfast",
+)
 
 
 @dataclass
@@ -97,7 +107,9 @@ def main() -> int:
     products = [Product(("--backend", "cpu", *simd), threads=1)]
     if has_real_gpu():
         products.append(Product(("--backend", "cuda"), threads=0, crowd=256))
-    packages = (f"{name} {version(name)}" for name in ("rebound", "reboundx", "heyoka", "galpy"))
+    packages = (
+        f"{name} {version(name)}" for name in ("rebound", "reboundx", "heyoka", "galpy", "ttvfast")
+    )
     print(
         f"{', '.join(packages)}. One core peaks at "
         f"{peaks['fma'] / 1e9:.1f} billion FMAs a second ({peaks['mixed_fma'] / 1e9:.1f} with one "

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import encounters
 import forces
+import measures
 import numpy as np
 import peers
 import run_files
@@ -142,6 +143,21 @@ def typed_potential(product: Product) -> Round:
     )
 
 
+def observer_cost(product: Product, observer: str) -> Round:
+    watched, plain = measures.with_and_without(product, observer)
+    difference = gap(watched.data["final_position"], plain.data["final_position"])
+    return Round(
+        watched.seconds / watched.member_steps,
+        plain.seconds / plain.member_steps,
+        f"positions differ by {difference:.0e}",
+        difference == 0,
+    )
+
+
+def call_cost(_: Product, function: str, allowed: float) -> Round:
+    return Round(measures.call_seconds(function), allowed, "")
+
+
 @functools.cache
 def outer_truth() -> Array:
     """In double-double, with a step at which the scheme errs by under 1e-15 au."""
@@ -275,7 +291,16 @@ def all_contests() -> list[Contest]:
     contests += [
         Contest("Milky Way", "galpy", "orbit", at_no_worse_error(forces.beside_galpy), (40, 40)),
         Contest("J2, typed", "built in", "step", typed_potential, (2 / 3, 2 / 3)),
+        Contest(
+            "Transits", "ttvfast", "system", at_no_worse_error(measures.beside_ttvfast), (25, 25)
+        ),
     ]
+    for name, goal in ("resolved", 1 / 1.1), ("extremes of e", 1 / 1.25):
+        cost = bind(observer_cost, observer=name)
+        contests.append(Contest(f"With {name}", "no observer", "step", cost, (goal, goal)))
+    for name, seconds in ("prepare", 1e-4), ("integrate", 5e-3):
+        cost = bind(call_cost, function=name, allowed=seconds)
+        contests.append(Contest(f"Python's {name}", "allowance", "call", cost, (1, 1)))
     for scheme, steps, tolerance in (
         ("wisdom-holman-modified-kick", 1000, 1e-11),
         ("wisdom-holman-modified-kick", 1600, 1e-13),

@@ -75,11 +75,17 @@ struct Watch {
   bool pairs = false;  ///< Least separation, encounters and collisions.
   bool energy = false;
   bool resolution = false;  ///< Encounters and pericentres that are too quick for the step.
-  double encounter = 0;
-  double megno = 0;
+  bool encounter = false;
+  bool megno = false;
+  NoteLayout notes;
 
   /// Whether it looks at what bodies do between the ends of a step.
-  KD_FN bool follows_paths() const { return escape || pairs; }
+  KD_FN bool follows_paths() const {
+    return escape || pairs || notes.has_turning_points() || notes.element_stop > 0;
+  }
+  KD_FN bool has_only_elements() const {
+    return !follows_paths() && notes.resolved == 0 && notes.about_first;
+  }
 };
 
 /// On a stop distance. A pair that passes the hybrid split's test then cannot get there in a step.

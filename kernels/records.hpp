@@ -5,6 +5,7 @@
 
 #include <cstdint>
 
+#include "kernels/notes.hpp"
 #include "kernels/tape.hpp"
 #include "kickdrift/status.hpp"
 #include "kickdrift/wide.hpp"
@@ -41,6 +42,7 @@ struct BodyRecord {
   std::int32_t partner = -1;
   Status status = Status::pending;
   bool candidate = false;  ///< It may have met a stop in the last step.
+  bool unnoted = false;    ///< The kernel has left the last step's notes to the host.
   std::int8_t suspect = 0;
   bool is_ahead =
       false;           ///< Hybrid split: a massless body that has left its member's clock behind.
@@ -66,6 +68,9 @@ struct BodyRecord {
   double impact_speed = 0;  ///< Of a massless body that has stopped, relative to its `partner`.
   double force_numbers[max_body_numbers] = {};
   std::uint32_t roles = 0;  ///< Two bits for each term of the forces: it is a target, a source.
+  bool takes_notes = false;
+  double* transits = nullptr;    ///< On the host: all that have left the ring. Null for none.
+  double notes[max_notes] = {};  ///< They change too, but the program says how many there are.
 };
 
 /// Integrals from which the mean MEGNO and the Lyapunov exponent follow (Cincotta & Simo 2000).
@@ -93,6 +98,7 @@ struct MemberRecord {
   Wide partial;  ///< The step of the operations marked `partial`; with `to_goal`, the way to go.
   Wide clock;    ///< Time since the start, where it does not follow from `steps`.
   Wide binding;  ///< U - T in the regularized split; infinite until the kernel has set it.
+  Wide seen;     ///< Time from the run's start to the last sample, where notes are taken.
   double binding_tangent = 0;
   Megno<double> megno;
   std::int64_t steps = 0;
@@ -113,10 +119,12 @@ struct MemberRecord {
 
   Wide softening2;
   double longest_step = 0;  ///< Hybrid split: of the Kepler steps.
-  double time_scale2 = 1;   ///< Weighs velocities against positions in the tangent vector.
-  double inverse_mu = 0;    ///< Of all bodies together.
-  double least2 = 0;        ///< No less than the least of the bodies' values.
-  double most_tide = 0;     ///< That the step resolves, as is the next.
+  double encounter = 0;     ///< The stop distance, and next the limit on MEGNO.
+  double most_megno = 0;
+  double time_scale2 = 1;  ///< Weighs velocities against positions in the tangent vector.
+  double inverse_mu = 0;   ///< Of all bodies together.
+  double least2 = 0;       ///< No less than the least of the bodies' values.
+  double most_tide = 0;    ///< That the step resolves, as is the next.
   double most_tide_rise = 0;
   double energy = 0;  ///< G E at the start, in the kernel's frame.
   double energy_limit = 0;
@@ -125,6 +133,8 @@ struct MemberRecord {
   const Wide* force_numbers = nullptr;  ///< On the host; the program says how many.
   std::int32_t model_variant = 0;
   Wide model_parameters[max_model_parameters];
+  double frame[6] =
+      {};  ///< The kernels' origin in the user's frame, at the run's start, and its velocity.
 };
 
 }  // namespace kickdrift::kernels

@@ -10,7 +10,7 @@ namespace kickdrift::kernels {
 enum Features : int {
   plain_kicks = 0,
   with_gradients = 1,
-  with_paths = 2,  ///< Escapes, encounters, the least separation and the hybrid split.
+  with_paths = 2,  ///< Escapes, encounters, the least separation, notes and the hybrid split.
   /// Listed forces, relativity, the energy stop, shifted kicks, slots and `math = "fast"`.
   with_rare = 4,
   with_everything = 7,
@@ -38,9 +38,10 @@ struct KernelSpec {
 KD_FN KernelSpec spec_of(const Program& p) {
   const bool is_rare = p.forces.count > 0 || p.relativity || p.watch.energy || p.recalls ||
                        p.displaces || p.fast_math || p.measures;
+  const bool has_paths = p.watch.follows_paths() || p.watch.notes.count > 0 || p.switching.is_on;
   const int features = (p.gradients || p.displaces ? with_gradients : 0) |
-                       (p.watch.follows_paths() || p.switching.is_on ? with_paths : 0) |
-                       (is_rare ? with_rare : 0) | (p.alternates ? only_alternating : 0);
+                       (has_paths ? with_paths : 0) | (is_rare ? with_rare : 0) |
+                       (p.alternates ? only_alternating : 0);
   return {p.stepper, p.arithmetic, features, p.bodies, p.massive};
 }
 

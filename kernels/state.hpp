@@ -69,6 +69,11 @@ KD_FN Phase<T> operator-(const Phase<T>& a, const Phase<T>& b) {
   return {a.q - b.q, a.v - b.v};
 }
 
+template <class T>
+KD_FN Phase<T> select(const MaskOf<T>& mask, const Phase<T>& yes, const Phase<T>& no) {
+  return {select(mask, yes.q, no.q), select(mask, yes.v, no.v)};
+}
+
 /// An acceleration, and minus the potential.
 template <class T>
 struct Field {
@@ -126,6 +131,20 @@ struct ForceFacts {
   L numbers[max_body_numbers];
 };
 
+/// A body's notes, and what its observers need besides.
+template <class L>
+struct Notebook {
+  L notes[max_notes];
+  L number;
+  L is_open;   ///< 1 if it takes notes.
+  L transits;  ///< 1 if its transits are wanted.
+  L for_host;  ///< 1 if the last step is left to the host, and 1/2 if its ring of transits is full.
+  L mu;        ///< Of its orbit; 0 about the origin.
+  Phase<L> orbit;  ///< The sample, relative to its primary.
+  Phase<L> last_orbit;
+  Phase<L> last_sample;
+};
+
 template <class L>
 KD_FN MaskOf<L> is_target(const L& role) {
   return L(0.0) < role;
@@ -174,6 +193,7 @@ struct Body {
 #else
   EventState<V> event[1];
 #endif
+  Notebook<L>* book;
   L candidate;  ///< 1 if it may have met a stop in the last step.
   L index;
   L alive;  ///< 1, or 0 for a massless body that has stopped.
@@ -249,6 +269,11 @@ struct Member {
   L most_tide_rise;
   L energy;
   L energy_limit;
+  L encounter;
+  L most_megno;
+  L seen;
+  L seen_low;
+  Phase<L> frame;
 };
 
 /// `elapsed` after the member's clock.

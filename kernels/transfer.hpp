@@ -108,6 +108,7 @@ KD_FN void load_member(Member<T>& m, int lane, const MemberRecord& from) {
   m.model_variant = from.model_variant;
   if constexpr (has_tangent<T>) {
     set_lane(m.time_scale2, lane, from.time_scale2);
+    set_lane(m.most_megno, lane, from.most_megno);
     set_lane(m.megno.elapsed, lane, from.megno.elapsed);
     set_lane(m.megno.log_growth, lane, from.megno.log_growth);
     set_lane(m.megno.log_rescaled, lane, from.megno.log_rescaled);
@@ -129,6 +130,7 @@ KD_FN void load_member(Member<T>& m, int lane, const MemberRecord& from) {
   set_lane(m.most_tide_rise, lane, from.most_tide_rise);
   set_lane(m.energy, lane, from.energy);
   set_lane(m.energy_limit, lane, from.energy_limit);
+  set_lane(m.encounter, lane, from.encounter);
 }
 
 template <class T>
@@ -164,6 +166,36 @@ KD_FN void load_force_facts(Body<T>& b, int lane, const BodyRecord& from, const 
   }
 }
 
+template <class T>
+KD_FN void load_frame(Member<T>& m, int lane, const MemberRecord& from, int notes) {
+  if (notes > 0) {
+    set_lane(m.seen, lane, from.seen.hi);
+    set_lane(m.seen_low, lane, from.seen.lo);
+    const auto put = [&](Vec3<LeadOf<T>>& to, const double* words) KD_INLINE_LAMBDA {
+      set_lane(to.x, lane, words[0]);
+      set_lane(to.y, lane, words[1]);
+      set_lane(to.z, lane, words[2]);
+    };
+    put(m.frame.q, from.frame);
+    put(m.frame.v, from.frame + 3);
+  }
+}
+
+template <class T>
+KD_FN void load_notes(Body<T>& b, int lane, const BodyRecord& from, int notes) {
+  if (notes > 0) {
+    const BodyRecord& own = (&from)[from.shift];
+    set_lane(b.book->number, lane, own.number);
+    set_lane(b.book->is_open, lane, own.takes_notes ? 1 : 0);
+    set_lane(b.book->transits, lane, own.transits != nullptr ? 1 : 0);
+    set_lane(b.book->for_host, lane, from.unnoted ? 1 : 0);
+    KD_UNROLL_IF_KNOWN
+    for (int i = 0; i < notes; ++i) {
+      set_lane(b.book->notes[i], lane, own.notes[i]);
+    }
+  }
+}
+
 /// What a kernel is compiled to keep besides the bodies' states.
 struct Keeps {
   bool paths;
@@ -172,6 +204,7 @@ struct Keeps {
   bool depth;
   bool mode;
   bool resolution;
+  int notes;
 
   template <class Stepper, class Team>
   KD_FN static Keeps of(const Program& program) {
@@ -180,7 +213,8 @@ struct Keeps {
             Stepper::rejects,
             Team::has_rare && program.measures,
             Team::has_paths && program.switching.is_on,
-            !Stepper::keeps_clock && program.watch.resolution};
+            !Stepper::keeps_clock && program.watch.resolution,
+            Team::has_paths && Stepper::takes_notes ? program.watch.notes.count : 0};
   }
 };
 
@@ -225,6 +259,13 @@ KD_FN void store_body(const Body<T>& b, int lane, const Member<T>& m, Keeps keep
   store(b.q, b.low.q, lane, to.q);
   store(b.v, b.low.v, lane, to.v);
   to.candidate = to.candidate || get_lane(b.candidate, lane) > 0;
+  if (keeps.notes > 0) {
+    to.unnoted = get_lane(b.book->for_host, lane) == 1;
+    KD_UNROLL_IF_KNOWN
+    for (int i = 0; i < keeps.notes; ++i) {
+      (&to)[to.shift].notes[i] = get_lane(b.book->notes[i], lane);
+    }
+  }
   if (keeps.depth) {
     to.depth = read(value(b.depth), lane);
   }
@@ -257,6 +298,9 @@ KD_FN void store_member(const Member<T>& m, int lane, Keeps keeps, std::int64_t 
     to.binding = read(m.binding, m.binding_low, lane);
     to.arrived = get_lane(m.arrived, lane) > 0;
     to.unscaled = get_lane(m.unscaled, lane) > 0;
+  }
+  if (keeps.notes > 0) {
+    to.seen = {get_lane(m.seen, lane), get_lane(m.seen_low, lane)};
   }
   if (keeps.mode) {
     to.mode = mode_of(m, lane);

@@ -21,13 +21,18 @@ enum class Split { kinetic, kepler, regularized, hybrid };
 enum class Precision { single, double_, double_double };
 
 /// Names of the statuses from `pending` on.
-inline constexpr std::array<std::string_view, 9> status_names = {
-    "pending", "finished",     "escape",     "encounter", "collision",
-    "megno",   "energy_error", "non_finite", "max_steps"};
+inline constexpr std::array<std::string_view, 11> status_names = {
+    "pending",      "finished",   "escape",    "encounter", "collision", "megno",
+    "energy_error", "non_finite", "max_steps", "resolved",  "elements"};
 
 constexpr std::string_view name_of(Status status) {
   return status_names.at(static_cast<int>(status) + 1);
 }
+
+/// How a scattering ended. The values are those of the dataset `outcome`.
+enum class Scattering : std::int8_t { unresolved, preserved, exchange, ionized, merger, multiple };
+inline constexpr std::array<std::string_view, 6> scattering_names = {
+    "unresolved", "preserved", "exchange", "ionized", "merger", "multiple"};
 
 /// Thresholds that end a member early. Zero turns one off.
 struct Stops {
@@ -46,6 +51,12 @@ struct Stops {
   bool merge = false;         ///< A pair that collides becomes its heavier body.
   bool remove = false;        ///< A body that escapes is taken out.
   std::size_t survivors = 1;  ///< The member ends when an event leaves this many, or fewer.
+
+  double resolved = 0;  ///< The tidal tolerance at which a scattering is over.
+  // Of the orbit about a body's primary.
+  double e = 0;
+  double q = 0;
+  double a_change = 0;
 };
 
 struct BodyRange {
@@ -66,6 +77,18 @@ struct Force {
   std::set<std::string> options = {};  ///< Such as "2.5" of `terms`, or "complete" of `form`.
 
   friend bool operator==(const Force&, const Force&) = default;
+};
+
+/// `around = "inner"`: the centre of mass of all earlier bodies.
+inline constexpr std::int32_t inner_primary = -2;
+inline constexpr std::int32_t no_primary = -1;
+
+/// What is followed along the bodies' ways. docs/measuring.md has the meanings.
+struct Measures {
+  std::set<std::string> extremes = {};    ///< Of "a", "e", "inc", "q", "r" and "z".
+  std::vector<std::size_t> closest = {};  ///< The targets, which must have mass.
+  std::vector<BodyRange> transits = {};   ///< Those that may cross the first body.
+  std::size_t transit_room = 0;           ///< How many are kept for each.
 };
 
 /// What all members of a sweep share.
@@ -92,6 +115,13 @@ struct Problem {
   bool least_separation = false;  ///< Follow the closest approach. Pair stops need it.
   std::vector<Force> forces = {};
   double encounter_tolerance = 1e-9;  ///< Of the adaptive steps in the hybrid split.
+
+  Measures measures = {};
+  /// Of each body, for those and the stops on elements. By default, the first.
+  std::vector<std::int32_t> primaries = {};
+  /// With `Members::t_end`, a time short of `t_end` stands for the same share of each member's own
+  /// span. If not, it stands for itself, or for the member's end where that is earlier.
+  bool scales_times = true;
 };
 
 /// The initial conditions of some members. Arrays run over (member, body, axis), last fastest.
@@ -111,6 +141,11 @@ struct Members {
   std::vector<double> body_force_numbers = {};  ///< (member, body, number), for `Formula::of_body`.
   /// (member, body): its number in `Force::source` and `on`. Empty where that is its place.
   std::vector<std::size_t> identity = {};
+  /// Per member, on the same side of `t_start` as the problem's. Empty where that is everyone's.
+  std::vector<Wide> t_end = {};
+  /// Per member, other values for the thresholds that the problem turns on; or empty.
+  std::vector<Stops> stops = {};
+  std::vector<double> notes = {};  ///< For the library's own use.
 };
 
 /// Positions and velocities over (member, body, axis).
@@ -154,6 +189,11 @@ struct Outcomes {
   // These two also with mass loss.
   std::vector<double> final_mass = {};  ///< Of a body that is gone, as it was then.
   std::vector<double> final_radius = {};
+
+  /// The datasets of `Problem::measures` and `Stops::resolved`, with the names and shapes that
+  /// docs/results.md gives them.
+  std::map<std::string, std::vector<double>> measures = {};
+  std::vector<double> notes = {};  ///< For the library's own use.
 };
 
 }  // namespace kickdrift

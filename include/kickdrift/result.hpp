@@ -64,6 +64,8 @@ struct ResultTotals {
   std::uint64_t suspect = 0;         ///< Members with a bit set, in themselves or a massless body.
   std::uint64_t suspect_bodies = 0;  ///< Massless ones, over all members.
   std::int8_t suspect_bits = 0;      ///< Every bit that any of these has.
+  /// In the order of `scattering_names`; empty without the stop `resolved`.
+  std::vector<std::uint64_t> outcome_counts = {};
 
   std::uint64_t count(Status status) const {
     return status_counts.at(static_cast<int>(status) + 1);
@@ -84,8 +86,10 @@ struct ResultInfo {
 ResultInfo read_result_info(const std::filesystem::path& file);
 
 enum class ExportRows {
-  members,  ///< Parameters, status and diagnostics.
-  bodies,   ///< A row for each body of each member, which adds its mass, states and elements.
+  members,   ///< Parameters, status and diagnostics.
+  bodies,    ///< A row for each body of each member, which adds its mass, states and elements.
+  transits,  ///< A row for each transit that is stored.
+  times,     ///< A row for each member at each snapshot, with its radial velocity or own time.
 };
 
 /// Writes a CSV table whose numbers read back to the same bits. Returns false, with a part of it

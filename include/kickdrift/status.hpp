@@ -17,6 +17,8 @@ enum class Status : std::int8_t {
   energy_error = 5,
   non_finite = 6,
   max_steps = 7,
+  resolved = 8,  ///< The outcome of a scattering is settled.
+  elements = 9,
 };
 
 /// Reasons not to trust a result: the bits of `Outcome::suspect`, with the result file's values.

@@ -16,6 +16,8 @@ struct OutputOptions {
   std::size_t snapshots = 0;
   bool elements = false;
   double checkpoint_seconds = 60;
+  std::vector<Wide> times = {};  ///< Of the snapshots, unless they are evenly spaced.
+  bool radial_velocity = false;
 };
 
 struct Axis {
@@ -41,10 +43,6 @@ struct Identifier {
   }
 };
 
-/// `around = "inner"`: the centre of mass of all earlier bodies.
-inline constexpr std::int32_t inner_primary = -2;
-inline constexpr std::int32_t no_primary = -1;
-
 /// Everything about a sweep but its members' values.
 struct SweepPlan {
   std::string run_file;  ///< Its text, with overrides applied.
@@ -62,6 +60,7 @@ struct SweepPlan {
   std::vector<Identifier> identifiers;
   /// The keys of `Members::body_force_numbers`, whose values differ between bodies.
   std::vector<std::string> body_varying = {};
+  bool has_own_ends = false;  ///< `problem.t_end` is then about the farthest of them.
 };
 
 struct Batch {
@@ -72,6 +71,13 @@ struct Batch {
 /// Throws InputError for settings that mean nothing together, whatever the back end.
 void check_problem(const Problem& problem);
 
+/// What a program gives a run file, besides its text.
+struct Supplies {
+  std::map<std::string, std::string> tables = {};  ///< Texts that stand in for files, by name.
+  /// Parameters whose values `Sweep::with_inputs` will give. Nothing else may add members.
+  std::vector<std::string> inputs = {};
+};
+
 /// A run file that has been read and checked. Cheap to copy and safe to share between threads.
 class Sweep {
  public:
@@ -81,6 +87,11 @@ class Sweep {
   /// As if `text` had been read from `file`, which names it in errors and anchors its paths.
   static Sweep from_text(const std::string& text, const std::filesystem::path& file,
                          const std::vector<std::string>& overrides = {});
+  static Sweep from_text(const std::string& text, const std::filesystem::path& file,
+                         const std::vector<std::string>& overrides, const Supplies& supplies);
+
+  /// With a member for each row of `values`, which runs over (input, row).
+  Sweep with_inputs(std::span<const double> values) const;
 
   const SweepPlan& plan() const;
 

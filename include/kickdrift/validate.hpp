@@ -42,7 +42,8 @@ struct MemberCheck {
   double observed_order = NAN;
   double energy_error = NAN;
   double angular_momentum_error = NAN;
-  std::int8_t suspect = 0;  ///< At the end of the span.
+  std::int8_t suspect = 0;   ///< At the end of the span.
+  std::string measure = {};  ///< The dataset that disagrees, if it is not the state.
 };
 
 struct Validation {

@@ -54,6 +54,7 @@ class BodyLanes {
   void load(const MemberRecord& record, const BodyRecord* bodies) {
     for (int lane = 0; lane < width; ++lane) {
       load_member(team_.member, lane, record);
+      load_frame(team_.member, lane, record, keeps_.notes);
       load_force_numbers(team_.member, lane, record.force_numbers, program_);
     }
     for (int i = 0; i < team_.packs * width; ++i) {
@@ -62,6 +63,7 @@ class BodyLanes {
       load_body(team_.pack[i / width], i % width, body,
                 i < program_.bodies ? i : program_.bodies - 1);
       load_force_facts(team_.pack[i / width], i % width, body, program_);
+      load_notes(team_.pack[i / width], i % width, body, keeps_.notes);
       inner_[i] = body.inner;
       if (i >= program_.bodies) {
         set_lane(team_.pack[i / width].alive, i % width, 0);

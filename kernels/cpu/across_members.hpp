@@ -19,6 +19,12 @@ KD_FN void equip(const CpuJob& job, Member<T>& member, Body<T>* body, int count)
   for (int i = 0; job.program->recalls && i < count; ++i) {
     body[i].slots = allocate<Vec3<T>>(job, max_slots);
   }
+  if (job.program->watch.notes.count > 0) {
+    auto* books = allocate<Notebook<LeadOf<T>>>(job, count);
+    for (int i = 0; i < count; ++i) {
+      body[i].book = books + i;
+    }
+  }
   if (job.program->forces.count > 0) {
     member.registers = allocate<T>(job, max_registers * columns_of<T>);
     auto* facts = allocate<ForceFacts<ValueOf<T>>>(job, count);
@@ -99,10 +105,12 @@ class MemberLanes {
 
   KD_COLD void load(int lane, std::ptrdiff_t member) {
     load_member(team_.member, lane, job_.members[member]);
+    load_frame(team_.member, lane, job_.members[member], keeps_.notes);
     load_force_numbers(team_.member, lane, job_.members[member].force_numbers, program_);
     for (int i = 0; i < program_.bodies; ++i) {
       load_body(team_.body[i], lane, bodies_of(member)[i], i);
       load_force_facts(team_.body[i], lane, bodies_of(member)[i], program_);
+      load_notes(team_.body[i], lane, bodies_of(member)[i], keeps_.notes);
     }
     steps_[lane] = job_.members[member].steps;
   }

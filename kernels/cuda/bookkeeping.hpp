@@ -20,7 +20,7 @@ cudaError_t probe_device();
 /// Some rows and columns of records that are read as a table of 8-byte words. Members of a sweep
 /// differ in few columns, so in packed form the others stand once, before the rows.
 struct Selection {
-  static constexpr int most_columns = 512;
+  static constexpr int most_columns = 768;
 
   std::uint64_t* table;
   const int* members;  ///< Null for all of them.

@@ -34,11 +34,13 @@ __device__ __forceinline__ void thread_per_member(const Launch& launch, const Pr
   Vec3<T> slots[Bodies][max_slots];
   T registers[max_registers];
   ForceFacts<ValueOf<T>> facts[Bodies];
+  Notebook<LeadOf<T>> books[Bodies];
   EventState<ValueOf<T>> events[Bodies] = {};
   if (keeps.paths) {
     keep_in_memory(events);
   }
   load_member(team.member, 0, record);
+  load_frame(team.member, 0, record, keeps.notes);
   team.member.registers = registers;
   load_force_numbers(team.member, 0, launch.force_numbers + number * program.forces.numbers,
                      program);
@@ -48,6 +50,8 @@ __device__ __forceinline__ void thread_per_member(const Launch& launch, const Pr
     b.slots = slots[i];
     b.event = events + i;
     b.facts = facts + i;
+    b.book = books + i;
+    load_notes(b, 0, bodies[i], keeps.notes);
     load_body(b, 0, bodies[i], i);
     load_force_facts(b, 0, bodies[i], program);
     // What is known here needs no register.
@@ -87,6 +91,7 @@ __device__ __forceinline__ void thread_per_body(const Launch& launch, const Prog
   Vec3<T> slots[max_slots];
   T registers[max_registers];
   ForceFacts<ValueOf<T>> facts;
+  Notebook<LeadOf<T>> book;
   EventState<ValueOf<T>> event = {};
   if (keeps.paths) {
     keep_in_memory(event);
@@ -94,7 +99,10 @@ __device__ __forceinline__ void thread_per_body(const Launch& launch, const Prog
   team.own.slots = slots;
   team.own.event = &event;
   load_member(team.member, 0, record);
+  load_frame(team.member, 0, record, keeps.notes);
   team.own.facts = &facts;
+  team.own.book = &book;
+  load_notes(team.own, 0, body, keeps.notes);
   load_body(team.own, 0, body, team.index);
   load_force_facts(team.own, 0, body, program);
   team.member.registers = registers;

@@ -23,14 +23,14 @@ KD_FN L cubic_sum(const L& a, const L& b) {
 
 /// Of a body from a massive one before it.
 template <class L>
-KD_COLD L stop_distance(const Extent<L>& body, const Extent<L>& partner, double encounter) {
+KD_COLD L stop_distance(const Extent<L>& body, const Extent<L>& partner, const L encounter) {
   L hill(0.0);
   const auto has_hill = L(0.0) < partner.hill_mass;
   if (any(has_hill)) {
     const L mutual = cubic_sum(body.hill_mass, partner.hill_mass);
     hill = select(has_hill, mutual * (body.hill_axis + partner.hill_axis), hill);
   }
-  return greater(greater(hill, L(encounter)), body.radius + partner.radius);
+  return greater(greater(hill, encounter), body.radius + partner.radius);
 }
 
 /// Only the least of the bodies' least separations is reported, so none need follow a wider pair.
@@ -93,8 +93,8 @@ KD_PASS MaskOf<T> watch_pairs(Team& team, const Program& program, const MaskOf<T
     b.least2 = select(counts && least2 < b.least2, least2, b.least2);
     if (any(counts && bound2 < b.reach2)) {
       KD_REREAD();
-      const L limit =
-          stop_distance<L>(b.event->extent, Extent<L>(partner.extent), program.watch.encounter);
+      const L limit = stop_distance<L>(b.event->extent, Extent<L>(partner.extent),
+                                       program.watch.encounter ? member.encounter : L(0.0));
       const auto near = counts && bound2 < limit * limit;
       b.candidate = select(near, L(1.0), b.candidate);
       found = found || near;

@@ -7,6 +7,7 @@
 #include "kernels/observers/energy.hpp"
 #include "kernels/observers/escape.hpp"
 #include "kernels/observers/megno.hpp"
+#include "kernels/observers/notes.hpp"
 
 namespace kickdrift::kernels {
 
@@ -41,6 +42,11 @@ KD_FN void begin_watch(Team& team, const Program& program) {
     // A partial step goes on past its candidates, whose separations may yet be taken back.
     if (program.watch.pairs && program.whole) {
       share_least_separation(team);
+    }
+    if constexpr (Flow::is_gravity) {
+      if (program.watch.notes.has_turning_points()) {
+        begin_notes<Flow::has_kepler_drifts>(team, program, program.before.lag);
+      }
     }
   }
 }
@@ -86,8 +92,8 @@ KD_FN MaskOf<T> watch(Team& team, const Program& program, const MaskOf<T>& moved
   auto trigger = L(0.0) < L(0.0);
   if constexpr (has_tangent<T>) {
     update_megno(team, magnitude(program.clocked ? m.span : lead(m.h)), moved);
-    if (program.watch.megno > 0) {
-      const auto chaotic = L(program.watch.megno) * m.megno.elapsed < m.megno.megno_integral;
+    if (program.watch.megno) {
+      const auto chaotic = m.most_megno * m.megno.elapsed < m.megno.megno_integral;
       end_where(m, moved && chaotic, Status::megno);
       trigger = has_ended(m);
     }
@@ -113,6 +119,23 @@ KD_FN MaskOf<T> watch(Team& team, const Program& program, const MaskOf<T>& moved
       }
     }
   }
+  if constexpr (Flow::is_gravity && Team::has_paths) {
+    if (KD_SELDOM(program.watch.notes.count > 0)) {
+      if constexpr (Flow::has_kepler_drifts) {
+        if (program.watch.has_only_elements() && program.after.lag != 0) {
+          note_elements_alone<Flow>(team, program, moved);
+          return (trigger || is_any_lost(team)) && moved;
+        }
+      }
+      if (!program.watch.follows_paths()) {
+        take_sample<Flow>(team, program.after);
+      }
+      const Noted<T> noted =
+          take_notes<Flow::has_kepler_drifts>(team, program, program.after.lag, moved);
+      end_where(m, noted.is_resolved, Status::resolved);
+      trigger = trigger || noted.is_resolved || noted.needs_host;
+    }
+  }
   return (trigger || is_any_lost(team)) && moved;
 }
 
@@ -132,6 +155,9 @@ KD_COLD void settle(Team& team, const Program& program, const MaskOf<T>& moved) 
   m.status = select(moved && L(0.0) < lost, code_of<L>(Status::non_finite), m.status);
   if (program.whole) {
     m.has_candidates = most(team.bodies(), [](const Body<T>& b) { return b.candidate; });
+    if (Team::has_paths && program.watch.notes.count > 0) {
+      m.has_candidates = greater(m.has_candidates, has_notes_for_host(team));
+    }
   }
 }
 

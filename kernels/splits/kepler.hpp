@@ -215,25 +215,36 @@ struct JacobiFlow {
   template <auto Out, class Team, class Get>
   KD_FN static auto about_first(Team& team, Get get) {
     using L = LeadOf<typename Team::Number>;
-    using Entry = Weighted<Phase<L>, L>;
     team.each([&](auto& b) { b.*Out = get(b); });
     if constexpr (Team::has_rare && Team::skips_bodies) {
       team.at(0, [](auto& b, Always /*mask*/) { b.*Out = {Vec3<L>::zero(), Vec3<L>::zero()}; });
     }
+    return each_about_first(
+        team, [](const auto& b) { return b.*Out; },
+        [](auto& b, const Phase<L>& state, const auto& mask) {
+          b.*Out = {only(mask, state.q), only(mask, state.v)};
+        });
+  }
+
+  /// Hands it to `visit` instead, and calls `get` twice for a body.
+  template <class Team, class Get, class Visit>
+  KD_FN static auto each_about_first(Team& team, Get get, Visit visit) {
+    using L = LeadOf<typename Team::Number>;
+    using Entry = Weighted<Phase<L>, L>;
     return team.scan(
-        [](const auto& b) {
-          return Entry{b.*Out, lead(b.jacobi_weight)};
+        [&](const auto& b) {
+          return Entry{get(b), lead(b.jacobi_weight)};
         },
         [](const Phase<L>& c, const Entry& e) {
           return Phase<L>{fused(e.weight, e.x.q, c.q), fused(e.weight, e.x.v, c.v)};
         },
-        [](auto& b, const Phase<L>& c, const auto& mask) {
-          b.*Out = {only(mask, (b.*Out).q + c.q), only(mask, (b.*Out).v + c.v)};
+        [&](auto& b, const Phase<L>& c, const auto& mask) {
+          visit(b, Phase<L>{get(b).q + c.q, get(b).v + c.v}, mask);
         });
   }
 
-  /// The same, relative to the centre of mass. It is not drifted to the step's end, which would
-  /// cost as much as the step.
+  /// As `about_first`, relative to the centre of mass. It is not drifted to the step's end, which
+  /// would cost as much as the step.
   template <auto Out, class Team, class Get>
   KD_FN static void sample(Team& team, const DeferredDrift& /*deferred*/, Get get) {
     const auto centre = about_first<Out>(team, get);

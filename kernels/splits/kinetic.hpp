@@ -12,6 +12,8 @@ namespace kickdrift::kernels {
 
 /// What every flow of the form q' = v, v' = a(q) shares.
 struct StraightFlow {
+  static constexpr bool has_kepler_drifts = false;
+
   static constexpr bool is_gravity = true;
 
   template <class Team, class V>

@@ -16,6 +16,7 @@ template <class Flow>
 struct Extrapolating {
   static constexpr bool keeps_clock = true;
   static constexpr bool rejects = true;
+  static constexpr bool takes_notes = Flow::is_gravity;
 
   /// Makes up to `limit` attempts. Each lane's successes are in `member.accepted`.
   template <class Team, class T = typename Team::Number>

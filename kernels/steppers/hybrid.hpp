@@ -13,6 +13,7 @@ struct UntilClose {
   using Flow = JacobiFlow<false>;
   static constexpr bool keeps_clock = true;
   static constexpr bool rejects = false;
+  static constexpr bool takes_notes = true;
 
   /// Takes up to `limit` steps, and returns how many. If they are not `whole` it only takes the
   /// corrector off, which counts as one.
@@ -27,6 +28,15 @@ struct UntilClose {
       correct(team, program, enters, T(1.0));
       m.mode = select(enters, code_of<T>(Mode::kepler), m.mode);
     }
+    const NoteLayout& layout = program.watch.notes;
+    if (layout.has_turning_points()) {
+      team.each([&](Body<T>& b) {
+        note_kick(layout, *b.book, select(enters, b.term.v, noted_kick(layout, *b.book)));
+      });
+      kernels::take_sample<Flow>(team, {});
+      begin_notes<true>(team, program, program.switching.open_kick);
+    }
+    auto needs_host = T(0.0) < T(0.0);
     auto leaves = T(0.0) < T(program.whole ? 0.0 : 1.0);
     auto arrives = would_pass_goal(m);
     int taken = program.whole ? 0 : 1;
@@ -35,7 +45,7 @@ struct UntilClose {
     keep_sample(team);
     share_least_separation(team);
     const T escape2 = prepare_closeness(team);
-    while (!team.should_return(leaves || arrives, taken >= limit)) {
+    while (!team.should_return(leaves || arrives || needs_host, taken >= limit)) {
       const T clock = m.clock;
       const T clock_low = m.clock_low;
       Splitting<Flow>::step(team, program, taken > 0);
@@ -43,8 +53,20 @@ struct UntilClose {
       m.clock_low = clock_low;
       advance_clock(m, m.h);
       ++taken;
-      leaves = look_ahead(team, program, escape2);
+      if (KD_SELDOM(layout.count > 0)) {
+        kernels::take_sample<Flow>(team, {});
+        const Noted<T> noted =
+            take_notes<true>(team, program, program.switching.open_kick, T(0.0) == T(0.0));
+        needs_host = noted.needs_host;
+        leaves = noted.meets_element_stop || noted.is_resolved;
+      } else {
+        leaves = T(0.0) < T(0.0);
+      }
+      leaves = look_ahead(team, program, escape2) || leaves;
       arrives = would_pass_goal(m);
+    }
+    if (layout.transits > 0) {
+      m.has_candidates = has_notes_for_host(team);
     }
     leaves = team.anywhere(leaves);
     m.arrived = select(arrives && !leaves, T(1.0), T(0.0));

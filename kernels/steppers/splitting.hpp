@@ -13,6 +13,7 @@ template <class Flow>
 struct Splitting {
   static constexpr bool keeps_clock = !Flow::is_gravity;
   static constexpr bool rejects = false;
+  static constexpr bool takes_notes = Flow::is_gravity;
 
   /// Takes up to `limit` steps, fewer if a stop triggers, and returns how many.
   template <class Team, class T = typename Team::Number>
@@ -59,7 +60,7 @@ struct Splitting {
 
   template <class Team, class V, class T = typename Team::Number>
   KD_FN static void rebase(Team& team, const Program& program, const V& elapsed) {
-    if constexpr (Team::has_rare && requires { Flow::has_kepler_drifts; }) {
+    if constexpr (Team::has_rare && Flow::has_kepler_drifts) {
       if (program.forces.has_central) {
         Flow::rebase(team, program.forces, promote<T>(elapsed));
       }

@@ -1,7 +1,7 @@
 kickdrift_library(backends
   SOURCES arrangement.cpp chunks.cpp member_group.cpp propagator.cpp packing.cpp reporting.cpp saving.cpp
           schedule.cpp models.cpp stop_conditions.cpp stop_finder.cpp stop_search.cpp swarm.cpp
-          partial_steps.cpp followers.cpp
+          partial_steps.cpp step_scan.cpp followers.cpp
           cpu_backend.cpp cpu_launcher.cpp kernel_backend.cpp routines.cpp simd.cpp
   PUBLIC kickdrift_core kickdrift_components kickdrift_schemes
   PRIVATE kickdrift_kernels kickdrift_mergers OpenMP::OpenMP_CXX hwy::hwy)

@@ -31,7 +31,8 @@ class CpuBackend final : public KernelBackend {
 
   std::string name() const override { return "cpu"; }
   std::string device() const override {
-    return fmt::format("{} ({})", processor_name(), name_of(target_));
+    static const std::string processor = processor_name();
+    return fmt::format("{} ({})", processor, name_of(target_));
   }
 
   /// Lanes fall idle only while a batch's last members finish, so more is better, up to a size

@@ -124,6 +124,9 @@ Followers::Leg Followers::begin_leg(const Records& records, const Records& leade
     for (MemberRecord& member : chosen.members) {
       member.goal = at_goal ? member.goal : schedule_.elapsed(member);
     }
+    for (BodyRecord& body : chosen.bodies) {
+      body.transits = nullptr;  // The leaders themselves may have gone on, and noted them.
+    }
     return leading_.synchronize(chosen, true);
   };
   return {members, states_of(records, false), states_of(leaders, ends_at_goal), {0, massive_}, {},
@@ -170,6 +173,7 @@ void Followers::take_up(Leg& leg, const Records& records) const {
     for (BodyRecord leader : leg.start.records.bodies_of(next.row)) {
       leader.reach2 = 0;  // Whether the massive bodies stop is for the leaders to find.
       leader.escape2 = kernels::infinity;
+      leader.takes_notes = false;
       leg.followers.bodies.push_back(leader);
     }
     leg.followers.bodies.emplace_back(body).inner = massive_;
@@ -184,6 +188,7 @@ void Followers::put_back(Leg& leg, Records& records) {
     const Ending& end = ends.endings[i];
     BodyRecord& body = records.bodies_of(leg.members[row])[place];
     body.least2 = std::ranges::min_element(copy, {}, &BodyRecord::least2)->least2;
+    std::ranges::copy(copy.back().notes, body.notes);
     body.is_ahead = true;
     if (end.outcome.status == Status::finished) {
       set_phase(body, beside_leaders(copy, leg.end.records.bodies_of(row)));

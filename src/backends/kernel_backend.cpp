@@ -1,6 +1,7 @@
 #include "backends/kernel_backend.hpp"
 
 #include "backends/swarm.hpp"
+#include "components/notes.hpp"
 #include "mergers/mergers.hpp"
 
 namespace kickdrift::backends {
@@ -54,6 +55,7 @@ class KernelIntegration final : public mergers::Segment {
   Outcomes finish_at(Wide time) override {
     Outcomes outcomes = empty_outcomes(count_, problem_.bodies);
     mergers::add_impacts(problem_, outcomes);
+    outcomes.notes.resize(count_ * problem_.bodies * components::note_width(problem_));
     for (const auto& subbatch : subbatches_) {
       subbatch->finish(schedule_.elapsed_at(time), outcomes);
     }
@@ -104,9 +106,11 @@ class KernelIntegration final : public mergers::Segment {
 
 Capabilities kernel_capabilities(std::string backend) {
   std::vector<std::string> names = components::force_kinds();
-  names.insert(names.end(),
-               {"kinetic", "kepler", "regularized", "hybrid", "gravity", "gr", "model", "escape",
-                "encounter", "megno", "energy_error", "least_separation", "mergers", "resolution"});
+  names.insert(names.end(), {"kinetic",      "kepler",     "regularized",  "hybrid",
+                             "gravity",      "gr",         "model",        "escape",
+                             "encounter",    "megno",      "energy_error", "least_separation",
+                             "mergers",      "resolution", "notes",        "resolved",
+                             "element_stop", "extremes",   "closest",      "transits"});
   return {.backend = std::move(backend),
           .components = std::move(names),
           .runs_kernels = true,
@@ -136,7 +140,7 @@ std::vector<Group> checked_groups(const Problem& problem, const Members& members
 
 std::unique_ptr<Integration> KernelBackend::start(const Problem& problem, const Members& members) {
   // The rules are for input. A state that a member has reached is not held to them.
-  if (loses_bodies(problem)) {
+  if (loses_bodies(problem) || components::takes_notes(problem)) {
     check(problem, members);
   }
   return mergers::start(

@@ -31,7 +31,8 @@ class KernelBackend : public Backend {
 
 /// Bytes of records that one member takes.
 inline std::size_t member_bytes(const Problem& problem) {
-  return sizeof(MemberRecord) + problem.bodies * sizeof(BodyRecord);
+  return sizeof(MemberRecord) +
+         problem.bodies * (sizeof(BodyRecord) + 3 * problem.measures.transit_room * sizeof(double));
 }
 
 }  // namespace kickdrift::backends

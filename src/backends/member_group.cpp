@@ -6,6 +6,8 @@
 #include <utility>
 
 #include "backends/followers.hpp"
+#include "components/notes.hpp"
+#include "core/own_settings.hpp"
 
 namespace kickdrift::backends {
 
@@ -27,7 +29,9 @@ MemberGroup::MemberGroup(const Problem& problem, const Members& members, Launche
       group_(std::move(group)),
       components_(components::used_by(problem)),
       forces_(components::force_model(problem)),
+      note_layout_(components::note_layout(problem)),
       force_numbers_(size() * forces_->program.numbers),
+      transits_(size() * problem.bodies * 3 * problem.measures.transit_room),
       schedule_(problem) {
   const Arrangement& arrangement = group_.arrangement;
   if (has_followers(problem, arrangement)) {
@@ -47,6 +51,10 @@ MemberGroup::MemberGroup(const Problem& problem, const Members& members, Launche
         pack_forces(origin(i), records_.members[i], records_.bodies_of(i),
                     std::span(force_numbers_).subspan(i * each, each));
       }
+      if (note_layout_.count > 0) {
+        pack_notes(origin(i), note_layout_, records_.members[i], records_.bodies_of(i),
+                   std::span(transits_).subspan(transits_.size() / size() * i));
+      }
     });
   });
   if (problem.stops.energy_error > 0) {
@@ -59,10 +67,15 @@ bool MemberGroup::advance_to_step(std::int64_t step, const Interrupt& interrupt)
   return advance((static_cast<double>(step) + 0.5) * records_.members[0].h.hi, interrupt);
 }
 
+Wide MemberGroup::own_goal(std::size_t i, Wide goal) const {
+  return members_->t_end.empty() ? goal
+                                 : own_span(*problem_, members_->t_end[group_.members[i]], goal);
+}
+
 void MemberGroup::set_goal(Wide goal) {
   if (std::exchange(goal_, goal) != goal) {
-    for (MemberRecord& member : records_.members) {
-      member.goal = goal;
+    for (std::size_t i = 0; MemberRecord & member : records_.members) {
+      member.goal = own_goal(i++, goal);
       member.arrived = false;
     }
     propagator_->aim_anew();
@@ -81,9 +94,9 @@ Synchronized MemberGroup::synchronize(Wide goal, bool is_final) {
 
 void MemberGroup::add_progress(Wide span, Progress& progress) const {
   const Records& records = propagator_->foremost(records_);
-  for (const MemberRecord& member : records.members) {
-    if (!records.headway || !is_due(member)) {
-      schedule_.add_progress(member, span, progress);
+  for (std::size_t i = 0; i < size(); ++i) {
+    if (const MemberRecord& member = records.members[i]; !records.headway || !is_due(member)) {
+      schedule_.add_progress(member, own_goal(i, span), progress);
     }
   }
   if (records.headway) {

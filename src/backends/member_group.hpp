@@ -50,6 +50,7 @@ class MemberGroup final : public Subbatch {
   const Records& records() const { return records_; }
 
  private:
+  Wide own_goal(std::size_t i, Wide goal) const;
   void set_goal(Wide goal);
   Synchronized synchronize(Wide goal, bool is_final);
 
@@ -100,7 +101,9 @@ class MemberGroup final : public Subbatch {
   Group group_;
   std::vector<const components::Component*> components_;
   std::shared_ptr<const components::ForceModel> forces_;
-  std::vector<Wide> force_numbers_;  ///< The records point into it.
+  kernels::NoteLayout note_layout_;
+  std::vector<Wide> force_numbers_;  ///< The records point into it, and into the next.
+  std::vector<double> transits_;
   Schedule schedule_;
   std::unique_ptr<Propagator> propagator_;
   Records records_;

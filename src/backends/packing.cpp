@@ -7,6 +7,7 @@
 
 #include "backends/models.hpp"
 #include "backends/routines.hpp"
+#include "core/own_settings.hpp"
 
 namespace kickdrift::backends {
 namespace {
@@ -160,9 +161,18 @@ void pack(const Origin& origin, const System<Real>& system, MemberRecord& member
     pack_model(origin, member);
   }
   const System<long double>& start = in_long_double(system);
+  const Stops stops = stops_of(problem, origin.members, origin.member);
+  if (!problem.measures.extremes.empty()) {
+    const Point<long double> frame =
+        is_barycentric(problem) ? start.centre() : Point<long double>{};
+    for (int k = 0; k < 3; ++k) {
+      member.frame[k] = static_cast<double>(frame.q[k] - origin.delay.hi * frame.v[k]);
+      member.frame[3 + k] = static_cast<double>(frame.v[k]);
+    }
+  }
   for (const components::Component* component : origin.components) {
     if (component->prepare != nullptr) {
-      component->prepare({problem, start, member, bodies});
+      component->prepare({problem, stops, start, member, bodies});
     }
   }
 }
@@ -182,6 +192,42 @@ void pack_forces(const Origin& origin, MemberRecord& member, std::span<BodyRecor
     if (origin.forces.program.changes_radii) {
       b.reach2 = unbounded;
     }
+  }
+}
+
+void pack_notes(const Origin& origin, const kernels::NoteLayout& layout, MemberRecord& member,
+                std::span<BodyRecord> bodies, std::span<double> transits) {
+  const Problem& problem = origin.problem;
+  const Members& members = origin.members;
+  const std::size_t room = 3 * problem.measures.transit_room;
+  const kernels::Coordinate seen = to_coordinate(widen(origin.delay), problem.precision);
+  member.seen = {seen.hi, seen.lo};
+  for (std::size_t i = 0; i < bodies.size(); ++i) {
+    BodyRecord& b = bodies[i];
+    const int place = origin.arrangement.order[i];
+    const std::size_t at = origin.member * problem.bodies + place;
+    b.number = members.identity.empty() ? place : static_cast<int>(members.identity[at]);
+    b.takes_notes = true;
+    if (members.notes.empty()) {
+      continue;  // A part of a swarm reads them from the saved state.
+    }
+    const double* notes = &members.notes[at * (layout.count + room)];
+    std::copy_n(notes, layout.count, b.notes);
+    if (room > 0 && components::is_among(problem.measures.transits, b.number)) {
+      b.transits = &transits[i * room];
+      std::copy_n(notes + layout.count, room, b.transits);
+    }
+  }
+}
+
+void empty_ring(const Problem& problem, const kernels::NoteLayout& layout, const BodyRecord& body) {
+  if (body.transits == nullptr) {
+    return;
+  }
+  const auto count = static_cast<std::size_t>(body.notes[layout.transits + 1]);
+  const std::size_t first = count > 0 ? count - 1 - (count - 1) % layout.ring_length : 0;
+  if (const std::size_t end = std::min(count, problem.measures.transit_room); first < end) {
+    std::copy_n(body.notes + layout.transits + 2, 3 * (end - first), body.transits + 3 * first);
   }
 }
 

@@ -34,6 +34,13 @@ void pack(const Origin& origin, const System<Real>& system, MemberRecord& member
 void pack_forces(const Origin& origin, MemberRecord& member, std::span<BodyRecord> bodies,
                  std::span<Wide> numbers);
 
+/// Gives the records their notes. `transits` has room for each body's, and must outlive them.
+void pack_notes(const Origin& origin, const kernels::NoteLayout& layout, MemberRecord& member,
+                std::span<BodyRecord> bodies, std::span<double> transits);
+
+/// Copies the transits in the body's ring to their places among all of its own.
+void empty_ring(const Problem& problem, const kernels::NoteLayout& layout, const BodyRecord& body);
+
 /// Gives `system` the masses and physical states of closed records, in the kernels' frame.
 template <class Real>
 void read_states(const Problem& problem, std::span<const BodyRecord> bodies, int massive,

@@ -33,6 +33,7 @@ Routine& PartialStepper::routine_for(PartialStep kind) {
 
 void PartialStepper::launch(Routine& routine, Records& records) {
   routine.program.bodies = static_cast<int>(records.bodies_of(0).size());
+  records.device_copy.memory.reset();
   Chunker(*launcher_).advance(routine, records, {});
 }
 

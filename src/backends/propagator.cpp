@@ -17,6 +17,18 @@ int last_to_stop(std::span<const BodyRecord> bodies, int massive, const Schedule
   return last;
 }
 
+/// A step's deferred drift has not been looked into, even if that step was the member's last.
+bool is_open(const MemberRecord& member) {
+  return member.status == Status::pending || member.status == Status::megno ||
+         member.status == Status::energy_error || member.status == Status::resolved;
+}
+
+void close_notes(std::span<BodyRecord> bodies) {
+  for (BodyRecord& body : bodies) {
+    body.takes_notes = false;
+  }
+}
+
 }  // namespace
 
 Records copy_of(const Records& records, int threads) {
@@ -131,10 +143,8 @@ void Stepping::settle_partial_steps(const Records& stored, Synchronized& synced,
   for (std::size_t i = 0; i < lengths.size(); ++i) {
     const auto bodies = synced.records.bodies_of(i);
     const MemberRecord& member = stored.members[i];
-    // A step's deferred drift has not been looked into, even if that step was the member's last.
-    const bool is_open = member.status == Status::pending || member.status == Status::megno ||
-                         member.status == Status::energy_error;
-    if (!is_open || std::ranges::none_of(bodies, &BodyRecord::candidate)) {
+    if (!is_open(member) ||
+        std::ranges::none_of(bodies, [](auto& b) { return b.candidate || b.unnoted; })) {
       continue;
     }
     for (std::size_t b = 0; b < bodies.size(); ++b) {
@@ -184,12 +194,18 @@ Synchronized Stepping::synchronize_from(const Records& records, bool is_final) {
     if (records.members[i].status != Status::non_finite && (is_final || at_goal)) {
       lengths[i] = ending.partial;
     }
+    if (!is_open(records.members[i])) {
+      close_notes(synced.records.bodies_of(i));
+    }
   }
-  const bool can_stop = problem_.stops.escape > 0 || has_pair_stop(problem_.stops);
+  const bool can_stop = problem_.stops.escape > 0 || has_pair_stop(problem_.stops) ||
+                        has_element_stop(problem_.stops);
+  const bool takes_notes = is_final && routines_.running.program.watch.notes.count > 0;
   const bool follows_least = is_final && watches_pairs(problem_);
-  partial_stepper_.run(synced.records, lengths, can_stop || follows_least);
-  if (can_stop) {
+  partial_stepper_.run(synced.records, lengths, can_stop || takes_notes || follows_least);
+  if (can_stop || takes_notes) {
     settle_partial_steps(records, synced, lengths);
+    close_notes(synced.records.bodies);
     partial_stepper_.run(synced.records, lengths, follows_least);
   }
   for (std::size_t i = 0; i < count; ++i) {

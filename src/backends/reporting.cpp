@@ -8,6 +8,7 @@
 #include "backends/member_group.hpp"
 #include "backends/models.hpp"
 #include "components/force_budget.hpp"
+#include "core/own_settings.hpp"
 #include "kernels/cuda/launch.hpp"
 
 namespace kickdrift::backends {
@@ -43,12 +44,13 @@ double least_distance2(const System<Real>& system) {
 
 }  // namespace
 
-void MemberGroup::observe(Wide goal, States& states) {
-  const bool at_start = goal.hi == 0;
-  const Synchronized synced = at_start ? Synchronized{} : synchronize(goal, false);
+void MemberGroup::observe(Wide shared_goal, States& states) {
+  const bool at_start = shared_goal.hi == 0;
+  const Synchronized synced = at_start ? Synchronized{} : synchronize(shared_goal, false);
   with_host_arithmetic(problem_->precision, [&]<class Real>(Real) {
     each_system<Real>([&](std::size_t i, System<Real>& system) {
       const auto bodies = (at_start ? records_ : synced.records).bodies_of(i);
+      const Wide goal = own_goal(i, shared_goal);
       bool present = true;
       if (!at_start) {
         const Ending& ending = synced.endings[i];
@@ -109,8 +111,9 @@ void MemberGroup::report(const Synchronized& synced, Outcomes& outcomes) {
     }
     outcome.energy_error = present ? or_missing(outcome.energy_error) : missing;
     outcome.angular_momentum_error = present ? or_missing(outcome.angular_momentum_error) : missing;
-    outcome.final_time =
-        outcome.status == Status::finished ? problem_->t_end.hi : time_at(ending.elapsed);
+    outcome.final_time = outcome.status == Status::finished
+                             ? end_of(*problem_, *members_, group_.members[i]).hi
+                             : time_at(ending.elapsed);
     outcome.elapsed = ending.elapsed;
     outcome.status = present ? outcome.status : Status::non_finite;
     for (std::int32_t* body : {&outcome.stop_body, &outcome.stop_partner}) {
@@ -139,6 +142,12 @@ void MemberGroup::report(const Synchronized& synced, Outcomes& outcomes) {
       if (!outcomes.body_partner.empty() && bodies[b].status == Status::collision) {
         outcomes.body_partner[at] = group_.arrangement_of(i).order[bodies[b].partner];
         outcomes.impact_speed[at] = bodies[b].impact_speed;
+      }
+      if (const std::size_t room = 3 * problem_->measures.transit_room; note_layout_.count > 0) {
+        empty_ring(*problem_, note_layout_, bodies[b]);
+        double* notes = &outcomes.notes[at * (note_layout_.count + room)];
+        std::copy_n(bodies[b].transits, bodies[b].transits != nullptr ? room : 0,
+                    std::copy_n(bodies[b].notes, note_layout_.count, notes));
       }
       least2 = std::min(least2, bodies[b].least2);
       if (const std::size_t k = b - system.massive; k < first_orbits.size() && !lost) {
@@ -245,8 +254,10 @@ void MemberGroup::set_energy_limits() {
     MemberRecord& member = records_.members[i];
     member.energy =
         static_cast<double>(start.energy - (is_barycentric(*problem_) ? start.bulk_energy : 0));
-    member.energy_limit = static_cast<double>(problem_->stops.energy_error *
-                                              start.energy_reference(problem_->precision));
+    const double limit = stops_of(*problem_, *members_, group_.members[i]).energy_error;
+    member.energy_limit =
+        limit > 0 ? static_cast<double>(limit * start.energy_reference(problem_->precision))
+                  : kernels::infinity;
   });
 }
 

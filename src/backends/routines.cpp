@@ -83,6 +83,11 @@ bool merges(const Problem& problem) {
          (problem.forces.empty() || !steps_differ(problem));
 }
 
+/// Wisdom-Holman, with any corrector or modified kick.
+bool has_one_kick(const Problem& problem) {
+  return problem.split == Split::kepler && merges(problem) && problem.scheme.stages.size() == 3;
+}
+
 kernels::DeferredDrift deferred_drift(const Problem& problem) {
   if (!merges(problem)) {
     return {};
@@ -217,6 +222,8 @@ Program watching_program(const Problem& problem, const Arrangement& arrangement)
   }
   p.stepper = sums_increments(problem) ? Stepper::increments : p.stepper;
   p.forces = forces_for(problem, p);
+  p.watch.notes.corrector =
+      has_one_kick(problem) && !problem.scheme.pre_stages.empty() ? 1.0 / 12 : 0;
   return p;
 }
 
@@ -322,6 +329,7 @@ Routine compile_kepler_steps(const Problem& problem, const Arrangement& arrangem
   p.stepper = Stepper::hybrid;
   p.switching = switching_for(p, arrangement);
   p.compensated = false;  // It costs a fifth of a step, and each switch loses far more.
+  p.watch.notes.interpolates = true;
   Operations step;
   const std::vector<Stage>& stages = problem.scheme.stages;
   if (is_leapfrog(problem.scheme) && !steps_differ(problem)) {
@@ -333,6 +341,7 @@ Routine compile_kepler_steps(const Problem& problem, const Arrangement& arrangem
     append(step, stages, false, rebase_at(problem, 0.5));
     p.switching.corrector = quadrature_error(stages);
   }
+  p.watch.notes.corrector = p.switching.corrector;
   return repeated(finish_routine(problem, p, std::move(step)));
 }
 
@@ -409,6 +418,7 @@ Routines compile(const Problem& problem, const Arrangement& arrangement) {
   step.front().reuse = step.size() > 1 && p.forces.drag_evaluations == 0 &&
                        ((head == Action::kick && end == Action::kick) ||
                         (head != Action::drift && end == Action::gradient_kick));
+  p.watch.notes.interpolates = has_one_kick(problem);
   p.before = p.after;
   p.span = 1;
   return {std::move(opening), repeated(finish_routine(problem, p, std::move(step)))};

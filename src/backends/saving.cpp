@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "backends/routines.hpp"
+#include "components/notes.hpp"
 #include "components/observers/megno.hpp"
 #include "kickdrift/error.hpp"
 
@@ -61,7 +62,11 @@ void move_to_centre_of_mass(const Problem& problem, const Point<Quad>& centre, M
 
 }  // namespace
 
-SavedState::SavedState(const Problem& problem) : bodies_(problem.bodies), closing_(slice_fields) {
+SavedState::SavedState(const Problem& problem)
+    : bodies_(problem.bodies),
+      notes_(components::note_layout(problem).count),
+      transits_(3 * problem.measures.transit_room),
+      closing_(slice_fields) {
   member_ = {KD_SAVED(r.steps),        KD_SAVED(r.status),      KD_SAVED(r.stop_body),
              KD_SAVED(r.stop_partner), KD_SAVED(r.stop_offset), KD_SAVED(r.h.hi),
              KD_SAVED(r.h.lo),         KD_SAVED(r.clock.hi),    KD_SAVED(r.clock.lo),
@@ -147,7 +152,10 @@ void SavedState::write(const MemberRecord& member, std::span<double> record,
 }
 
 void SavedState::write(const BodyRecord& body, std::size_t place, std::span<double> record) const {
-  write_fields(body_, body, &record[member_.size() + place * body_.size()]);
+  double* first = &record[member_.size() + place * body_length()];
+  write_fields(body_, body, first);
+  std::copy_n(body.transits, body.transits != nullptr ? transits_ : 0,
+              std::copy_n(body.notes, notes_, first + body_.size()));
 }
 
 void SavedState::read(std::span<const double> record, MemberRecord& member) const {
@@ -156,7 +164,11 @@ void SavedState::read(std::span<const double> record, MemberRecord& member) cons
 }
 
 void SavedState::read(std::span<const double> record, std::size_t place, BodyRecord& body) const {
-  read_fields(body_, &record[member_.size() + place * body_.size()], body);
+  const double* first = &record[member_.size() + place * body_length()];
+  read_fields(body_, first, body);
+  std::copy_n(first + body_.size(), notes_, body.notes);
+  std::copy_n(first + body_.size() + notes_, body.transits != nullptr ? transits_ : 0,
+              body.transits);
 }
 
 Slice SavedState::slice_in(std::span<const double> record) const {

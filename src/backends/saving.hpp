@@ -39,9 +39,13 @@ class SavedState {
  private:
   SavedState() = default;
   static SavedState first_version(const Problem& problem);
-  std::size_t bodies_end() const { return member_.size() + bodies_ * body_.size(); }
+  std::size_t bodies_end() const { return member_.size() + bodies_ * body_length(); }
+  std::size_t body_length() const { return body_.size() + notes_ + transits_; }
 
   std::size_t bodies_ = 0;
+  std::size_t notes_ =
+      0;  ///< These follow each body's fields, and then the numbers of its transits.
+  std::size_t transits_ = 0;
   std::vector<components::SavedField<MemberRecord>> member_;
   std::vector<components::SavedField<BodyRecord>> body_;
   std::vector<double> closing_;

@@ -60,7 +60,7 @@ double Condition::outward_rate(const Moment& moment, double direction) const {
   return rate_at(own.v);
 }
 
-std::vector<double> growths(const kernels::ForceProgram& forces, const MemberRecord& member,
+std::vector<Growth> growths(const kernels::ForceProgram& forces, const MemberRecord& member,
                             std::span<const BodyRecord> bodies, Wide elapsed) {
   std::array<double, kernels::max_registers> registers = {};
   const kernels::Column<double> column = {registers.data()};
@@ -69,14 +69,15 @@ std::vector<double> growths(const kernels::ForceProgram& forces, const MemberRec
     column[kernels::input_count + i] = member.force_numbers[i].hi;
   }
   kernels::run_segment<1>(forces, forces.clock, registers.data());
-  std::vector<double> found(bodies.size());
+  std::vector<Growth> found(bodies.size());
   for (std::size_t b = 0; b < bodies.size(); ++b) {
     std::ranges::copy(bodies[b].force_numbers, &column[kernels::Input::own]);
     for (int i = 0; i < forces.count; ++i) {
       const kernels::Segment& change = forces.terms[i].parts[kernels::change_part];
       if (change.is_on && (bodies[b].roles >> (2 * i) & 1) != 0) {
         kernels::run_segment<1>(forces, change, registers.data());
-        found[b] += column.results(change).y;
+        found[b].mu += column.results(change).x;
+        found[b].radius += column.results(change).y;
       }
     }
   }
@@ -95,7 +96,7 @@ std::vector<Condition> conditions_of(const kernels::Program& program, const Memb
   for (int i = 0; i < std::ssize(bodies); ++i) {
     const BodyRecord& b = bodies[i];
     for (int j = 0; program.watch.pairs && b.candidate && j < std::min(i, program.massive); ++j) {
-      const double limit = stop_distance(extent(b), extent(bodies[j]), program.watch.encounter);
+      const double limit = stop_distance(extent(b), extent(bodies[j]), member.encounter);
       const bool touch = limit <= b.radius + bodies[j].radius;
       const double mu = member.softening2.hi == 0 ? b.mu.hi + bodies[j].mu.hi : 0;
       conditions.push_back({touch ? Status::collision : Status::encounter, i, j, limit, mu});

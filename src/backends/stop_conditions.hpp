@@ -42,8 +42,13 @@ struct Condition {
   }
 };
 
-/// What each radius has gained by `elapsed` after the run's start.
-std::vector<double> growths(const kernels::ForceProgram& forces, const MemberRecord& member,
+struct Growth {
+  double mu = 0;
+  double radius = 0;
+};
+
+/// What each body has gained by `elapsed` after the run's start.
+std::vector<Growth> growths(const kernels::ForceProgram& forces, const MemberRecord& member,
                             std::span<const BodyRecord> bodies, Wide elapsed);
 
 /// Those of the candidates among `bodies`. A pair with no limit is there for its least separation.

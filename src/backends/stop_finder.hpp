@@ -2,10 +2,11 @@
 
 // The kernels mark the bodies that may have met a stop within a step. This finds out whether they
 // did and when, by partial steps from the state before it, and ends them or their member there.
+// It also takes the notes that the kernels have left to it.
 
 #include "backends/partial_steps.hpp"
 #include "backends/schedule.hpp"
-#include "backends/stop_search.hpp"
+#include "backends/step_scan.hpp"
 
 namespace kickdrift::backends {
 
@@ -44,15 +45,26 @@ class StopFinder {
     MemberRecord member;
     std::vector<BodyRecord> bodies;
     StopSearch search;
+    std::optional<Stop> stop = {};
+    std::optional<StepScan> scan = {};
   };
 
   Probe make_probe(const kernels::Program& program, const DoubtfulStep& step,
                    std::span<const BodyRecord> bodies, int body) const;
-  /// Empty unless radii change.
-  std::vector<double> growths_at(const kernels::Program& program, const MemberRecord& member,
+  /// Empty unless masses or radii change.
+  std::vector<Growth> growths_at(const kernels::Program& program, const MemberRecord& member,
                                  std::span<const BodyRecord> bodies, double offset) const;
+  System<long double> system_in(const kernels::Program& program, const Records& records,
+                                std::size_t i) const;
   Records states_at(std::span<Probe* const> probes, std::span<const std::optional<Wide>> offsets);
   void search(const kernels::Program& program, std::vector<Probe*> probes);
+  std::optional<Stop> last_stop(std::span<const Probe> probes,
+                                std::span<const BodyRecord> massless) const;
+  void begin_scan(const kernels::Program& program, const DoubtfulStep& step,
+                  const std::optional<Stop>& end, Probe& probe) const;
+  void scan(const kernels::Program& program, std::vector<Probe*> probes);
+  void keep_notes(const kernels::Program& program, const Probe& probe,
+                  std::span<BodyRecord> bodies) const;
   void fetch_last_states(const kernels::Program& program, std::vector<Probe*> probes);
   void apply(const kernels::Program& program, DoubtfulStep& step, std::span<const Probe> probes,
              Records& records) const;

@@ -1,5 +1,8 @@
 #include "backends/swarm.hpp"
 
+#include "components/notes.hpp"
+#include "core/own_settings.hpp"
+
 namespace kickdrift::backends {
 namespace {
 
@@ -33,6 +36,10 @@ Swarm::Swarm(const Problem& problem, const Members& members, Launcher& launcher,
       saved_(layout_.length()) {
   massive_.count = 1;
   massive_.dt = {members.dt[member]};
+  massive_.stops = {stops_of(problem, members, member)};
+  if (!members.t_end.empty()) {
+    t_end_ = members.t_end[member];
+  }
   massive_.softening = {members.softening.empty() ? 0 : members.softening[member]};
   const std::size_t each = members.force_numbers.size() / members.count;
   const auto numbers = std::span(members.force_numbers).subspan(member * each, each);
@@ -60,6 +67,10 @@ Swarm::Swarm(const Problem& problem, const Members& members, Launcher& launcher,
     store(*part, can_move ? arrangement_.massive : 0);
     can_move = can_move || part->group->records().members[0].status == Status::pending;
   }
+}
+
+Wide Swarm::own_goal(Wide goal) const {
+  return t_end_ ? own_span(*problem_, *t_end_, goal) : goal;
 }
 
 MemberRecord Swarm::member() const {
@@ -96,6 +107,11 @@ std::unique_ptr<Swarm::Part> Swarm::cut(int& end, const Filter& is_wanted,
     } else if (place >= own.massive) {
       append_body(*given, index_of(place), members);
     }
+    if (given != nullptr) {
+      const std::size_t width = given->notes.size() / given->mass.size();
+      std::ranges::copy(std::span(given->notes).subspan(index_of(place) * width, width),
+                        std::back_inserter(members.notes));
+    }
     if (!radius_.empty()) {
       members.radius.push_back(radius_[place]);
     }
@@ -106,6 +122,7 @@ std::unique_ptr<Swarm::Part> Swarm::cut(int& end, const Filter& is_wanted,
   }
   part->problem = *problem_;
   part->problem.bodies = places.size();
+  part->problem.t_end = t_end_.value_or(problem_->t_end);
   Records& records =
       part->group.emplace(part->problem, members, *launcher_, Group{std::move(own), {0}}).records();
   if (given == nullptr) {
@@ -146,7 +163,7 @@ bool Swarm::advance(Wide goal, const Interrupt& interrupt) {
   while (true) {
     if (slice_.last_step == 0) {
       const MemberRecord start = member();
-      const std::int64_t target = schedule_.target(start, goal);
+      const std::int64_t target = schedule_.target(start, own_goal(goal));
       if (start.status != Status::pending || start.steps >= target) {
         return true;
       }
@@ -233,7 +250,7 @@ void Swarm::observe(Wide goal, States& states) {
   bool has_massive = false;
   each_part([&](Part& part, bool /*lead*/) {
     States own = empty_states(part.places.size());
-    part.group->observe(goal, own);
+    part.group->observe(own_goal(goal), own);
     scatter(part, has_massive ? arrangement_.massive : 0, own, states);
     has_massive = has_massive || !std::isnan(own.position[0].hi);
   });
@@ -243,9 +260,11 @@ void Swarm::finish(Wide goal, Outcomes& outcomes) {
   Outcome& outcome = outcomes.members[number_];
   double least = std::numeric_limits<double>::infinity();
   double longest = -1;
+  const std::size_t width = components::note_width(*problem_);
   each_part([&](Part& part, bool lead) {
     Outcomes own = empty_outcomes(1, part.places.size());
-    part.group->finish(goal, own);
+    own.notes.resize(part.places.size() * width);
+    part.group->finish(own_goal(goal), own);
     // The part that went on longest tells how the massive bodies fared.
     const Outcome& end = own.members[0];
     const bool ran_out = end.stop_body >= arrangement_.massive;
@@ -265,13 +284,14 @@ void Swarm::finish(Wide goal, Outcomes& outcomes) {
       outcomes.body_status[at] = own.body_status[i];
       outcomes.body_final_time[at] = own.body_final_time[i];
       outcomes.body_suspect[at] = own.body_suspect[i];
+      std::copy_n(own.notes.data() + i * width, width, outcomes.notes.data() + at * width);
     }
   });
   outcome.least_separation = least;
 }
 
 void Swarm::add_progress(Wide span, Progress& progress) const {
-  schedule_.add_progress(member(), span, progress);
+  schedule_.add_progress(member(), own_goal(span), progress);
 }
 
 void Swarm::save(std::span<double> records) const {

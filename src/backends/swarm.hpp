@@ -57,6 +57,7 @@ class Swarm final : public Subbatch {
   void each_part(const std::function<void(Part&, bool)>& visit) const;
   void scatter(const Part& part, std::size_t first, const States& from, States& to) const;
   MemberRecord member() const;
+  Wide own_goal(Wide goal) const;
   std::size_t index_of(int place) const {
     return number_ * problem_->bodies + arrangement_.order[place];
   }
@@ -68,6 +69,7 @@ class Swarm final : public Subbatch {
   Schedule schedule_;
   SavedState layout_;
   Members massive_;
+  std::optional<Wide> t_end_;
   /// By place. The massless bodies' low parts matter only to the first state, which is saved.
   std::vector<std::array<double, 6>> initial_;
   std::vector<double> radius_;

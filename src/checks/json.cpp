@@ -96,6 +96,7 @@ Json json_of(const MemberCheck& check) {
           {"time", check.time},
           {"difference", check.difference},
           {"bound", check.bound},
+          {"measure", check.measure.empty() ? Json() : Json(check.measure)},
           {"compared_until", check.compared_until},
           {"status", name_of(check.status)},
           {"reference_status", name_of(check.reference_status)},

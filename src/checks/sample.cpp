@@ -52,6 +52,7 @@ void append_member(Members& to, const Members& from, std::size_t member, std::si
     to.identity.push_back(from.identity.empty() ? body : from.identity[row]);
   }
   copy(to.dt, from.dt, member, 1);
+  copy(to.stops, from.stops, member, 1);
   copy(to.softening, from.softening, member, 1);
   copy(to.parameters, from.parameters, member, from.parameters.size() / from.count);
   copy(to.force_numbers, from.force_numbers, member, from.force_numbers.size() / from.count);
@@ -129,6 +130,10 @@ Sample sample_of(const Sweep& sweep, std::size_t count) {
   }
   sample.numbers = spread_numbers(sweep.plan().members, std::min(count, limit));
   sample.members = sweep.generate(sample.numbers).members;
+  if (!sample.members.t_end.empty()) {
+    sample.members.t_end.clear();
+    sample.notes.emplace_back("gave every member the farthest t_end");
+  }
   return with_few_massless(std::move(sample));
 }
 

@@ -207,6 +207,9 @@ std::string to_text(const Validation& validation) {
     if (check.status != check.reference_status) {
       outcome += fmt::format(" (reference: {})", name_of(check.reference_status));
     }
+    if (!check.measure.empty()) {
+      outcome += fmt::format(" (`{}` differs)", check.measure);
+    }
     const char* verdict = std::isnan(check.compared_until) ? "not compared" : "agrees";
     agreement.push_back({number, check.agrees ? verdict : "DISAGREES",
                          small_figure(check.difference), small_figure(check.bound),

@@ -86,6 +86,7 @@ Trace trace_by_steps(Backend& backend, Problem problem, const Members& members, 
 
 Problem without_stops(Problem problem) {
   problem.stops = {.collision = problem.stops.collision && !problem.forces.empty()};
+  problem.measures = {};
   problem.megno = false;
   problem.least_separation = false;
   problem.max_steps = 0;

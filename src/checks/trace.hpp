@@ -48,6 +48,7 @@ class Gauge {
   double distance(const States& other, std::size_t body) const;
   double distance(const States& a, const States& b, std::size_t body) const;
 
+  double length() const { return length_; }
   /// How many times its own size the system moves in unit time.
   double rate() const { return speed_ / length_; }
 

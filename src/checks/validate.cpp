@@ -6,6 +6,7 @@
 #include "checks/budget.hpp"
 #include "checks/trace.hpp"
 #include "components/component.hpp"
+#include "core/own_settings.hpp"
 #include "kickdrift/error.hpp"
 
 namespace kickdrift {
@@ -88,6 +89,12 @@ class BitComparison {
         values(first.impact_speed[i], second.impact_speed[i], member, time, "impact_speed");
         values(first.final_mass[i], second.final_mass[i], member, time, "final_mass");
         values(first.final_radius[i], second.final_radius[i], member, time, "final_radius");
+      }
+    }
+    for (const auto& [name, own] : first.measures) {
+      for (std::size_t i = 0; i < own.size(); ++i) {
+        values(own[i], second.measures.at(name)[i], i / (own.size() / first.members.size()), end,
+               name.c_str());
       }
     }
     states(first.final_state, second.final_state, end);
@@ -230,6 +237,7 @@ class Evidence {
     if (std::abs(counted_until - start) > std::abs(result.compared_until - start)) {
       result.compared_until = counted_until;
     }
+    compare_measures(result, member);
     return result;
   }
 
@@ -323,6 +331,62 @@ class Evidence {
         judge(result, watched, bound, times_[k].hi);
       }
     }
+  }
+
+  /// Where the orbits could be compared up to the member's end, on which the back ends agree.
+  /// What depends on where the steps fall is compared only bit for bit, with the twin.
+  void compare_measures(MemberCheck& result, std::size_t member) const {
+    using enum components::Measure::Kind;
+    const double start = sample_.problem.t_start.hi;
+    const double span = std::abs(watched_.outcomes.members[member].final_time - start);
+    if (!result.agrees || result.status != result.reference_status ||
+        result.status == Status::max_steps || !(std::abs(result.compared_until - start) >= span)) {
+      return;
+    }
+    // Interpolated values differ by about the truncation error, and settled orbits go on changing
+    // by the tidal tolerance.
+    const double error = result.bound + 10 * std::fmax(result.truncation_error, 0) +
+                         (switches() ? 1e-3 : 1e-6) +
+                         100 * stops_of(sample_.problem, sample_.members, member).resolved;
+    for (const components::Measure& measure : components::measures_of(sample_.problem)) {
+      const auto of_member = [&](const Outcomes& outcomes) {
+        const std::vector<double>& all = outcomes.measures.at(measure.name);
+        const std::size_t each = all.size() / sample_.members.count;
+        return std::span(all).subspan(member * each, each);
+      };
+      const auto [found, expected] =
+          std::pair(of_member(watched_.outcomes), of_member(exact_outcomes_));
+      const double difference = difference_between(measure, found, expected, member, span);
+      const double bound = measure.kind == exact ? error : 0;
+      if (measure.kind != sampled && error <= widest_bound && difference > bound) {
+        result.agrees = false;
+        result.measure = measure.name;
+        result.time = watched_.outcomes.members[member].final_time;
+        result.difference = difference;
+        result.bound = bound;
+        return;
+      }
+    }
+  }
+
+  /// The largest, relative to the system's size, its speed or the span.
+  double difference_between(const components::Measure& measure, std::span<const double> found,
+                            std::span<const double> expected, std::size_t member,
+                            double span) const {
+    using enum components::Dimension;
+    const Gauge gauge(sample_, member, timed_.exact.states);
+    const double scale = measure.dimension == length  ? gauge.length()
+                         : measure.dimension == speed ? gauge.length() * gauge.rate()
+                         : measure.dimension == time  ? span
+                         : measure.dimension == angle ? 180
+                                                      : 1;
+    double most = 0;
+    for (std::size_t i = 0; i < found.size(); ++i) {
+      most = std::isnan(found[i]) != std::isnan(expected[i])
+                 ? INFINITY
+                 : std::fmax(most, std::abs(found[i] - expected[i]) / scale);
+    }
+    return most;
   }
 
   void estimate_truncation(MemberCheck& result, const std::vector<double>& response,

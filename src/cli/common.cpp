@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <cstdio>
+#include <numeric>
 
 #include "kickdrift/error.hpp"
 #include "output/suspect_reasons.hpp"
@@ -76,6 +77,17 @@ void print_totals(const ResultTotals& totals) {
     }
   }
   print_field("outcomes", outcomes.empty() ? "none" : fmt::format("{}", fmt::join(outcomes, ", ")));
+  if (const auto ended = std::reduce(totals.outcome_counts.begin(), totals.outcome_counts.end());
+      ended > 0) {
+    std::vector<std::string> shares;
+    for (std::size_t i = 0; i < scattering_names.size(); ++i) {
+      if (const std::uint64_t count = totals.outcome_counts[i]; count > 0) {
+        shares.push_back(fmt::format("{} {} ({:.3g}%)", with_commas(count), scattering_names[i],
+                                     100.0 * count / ended));
+      }
+    }
+    print_field("scatterings", fmt::format("{}", fmt::join(shares, ", ")));
+  }
   if (totals.suspect > 0) {
     std::vector<std::string_view> reasons;
     for (const SuspectReason& reason : suspect_reasons) {
@@ -96,6 +108,9 @@ void print_totals(const ResultTotals& totals) {
 void add_totals(Json& json, const ResultTotals& totals) {
   for (std::size_t i = 0; i < status_names.size(); ++i) {
     json["status_counts"][std::string(status_names[i])] = totals.status_counts[i];
+  }
+  for (std::size_t i = 0; i < totals.outcome_counts.size(); ++i) {
+    json["outcome_counts"][std::string(scattering_names[i])] = totals.outcome_counts[i];
   }
   json["suspect"] = totals.suspect;
   json["median_energy_error"] = totals.median_energy_error;

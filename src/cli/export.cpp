@@ -16,7 +16,7 @@ namespace {
 struct ExportArguments {
   std::string file;
   std::string output;
-  bool bodies = false;
+  ExportRows rows = ExportRows::members;
   bool overwrite = false;
 };
 
@@ -24,7 +24,7 @@ int export_table(const ExportArguments& arguments) {
   if (!ResultReader(arguments.file).header().complete) {
     print_note("warning", arguments.file + " is unfinished; some members may be pending");
   }
-  const ExportRows rows = arguments.bodies ? ExportRows::bodies : ExportRows::members;
+  const ExportRows rows = arguments.rows;
   if (arguments.output.empty() || arguments.output == "-") {
     export_csv(arguments.file, std::cout, rows);
     return exit_done;
@@ -62,8 +62,20 @@ Action export_command(CLI::App& command) {
   command.add_option("OUT.h5", arguments->file, "The result file")->required()->type_name("");
   command.add_option("-o,--output", arguments->output, "By default, standard output")
       ->type_name("TABLE.csv");
-  command.add_flag("--bodies", arguments->bodies,
-                   "Write a row for each body, with its mass, states and elements");
+  std::vector<CLI::Option*> kinds;
+  for (const auto& [flag, rows, meaning] :
+       {std::tuple{"--bodies", ExportRows::bodies,
+                   "Write a row for each body, with its mass, states and elements"},
+        {"--transits", ExportRows::transits, "Write a row for each transit"},
+        {"--times", ExportRows::times,
+         "Write a row for each member and time, with its radial velocity"}}) {
+    CLI::Option* kind = command.add_flag_callback(
+        flag, [arguments, chosen = rows] { arguments->rows = chosen; }, meaning);
+    for (CLI::Option* other : kinds) {
+      kind->excludes(other);
+    }
+    kinds.push_back(kind);
+  }
   command.add_flag("--overwrite", arguments->overwrite, "Replace the table");
   command.footer(R"(Examples:
   kickdrift export sweep.h5 -o members.csv

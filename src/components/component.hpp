@@ -11,12 +11,12 @@
 
 #include "components/force.hpp"
 #include "core/system.hpp"
-#include "kernels/program.hpp"
+#include "kernels/state.hpp"
 #include "kickdrift/problem.hpp"
 
 namespace kickdrift::components {
 
-enum class Dimension { none, length, time, mass, rate, energy };
+enum class Dimension { none, length, time, mass, rate, energy, speed, angle, number };
 enum class Range { any, not_negative, positive, not_zero };
 
 struct Key {
@@ -26,7 +26,15 @@ struct Key {
   Dimension dimension = Dimension::none;
   Range range = Range::any;
   ForceKey force = {};
+  /// What a key of [stop] sets, which may differ between members. 0 turns it off.
+  double Stops::*threshold = nullptr;
+  double if_true = 0;  ///< If it may also be a flag.
 };
+
+inline Key threshold_key(std::string_view name, Dimension dimension, double Stops::*threshold,
+                         double if_true = 0) {
+  return {"stop", name, dimension, Range::not_negative, {}, threshold, if_true};
+}
 
 /// A component's own keys in a run file.
 class Settings {
@@ -41,6 +49,11 @@ class Settings {
   virtual std::size_t count(std::string_view key, std::size_t fallback) = 0;
   /// Its place among `words`; 0 if it is not given.
   virtual std::size_t choice(std::string_view key, const std::vector<std::string>& words) = 0;
+  /// Those of `words` that it lists; all for `true`.
+  virtual std::set<std::string> choices(std::string_view key,
+                                        const std::vector<std::string>& words) = 0;
+  /// Those that it names; all but the first for `true`.
+  virtual std::vector<BodyRange> bodies(std::string_view key) = 0;
   /// Of the run's units, if they have one.
   virtual std::optional<Wide> light_speed() const = 0;
   virtual void warn(std::string_view key, const std::string& text) = 0;
@@ -53,6 +66,43 @@ struct Dataset {
   const char* long_name;
   Dimension dimension;
   double Outcome::*value;
+};
+
+/// One of `Outcomes::measures`.
+struct Measure {
+  enum class Over { member, body, target, transit };  ///< The last two are for each body.
+  enum class Kind {
+    exact,    ///< As good as the orbit.
+    sampled,  ///< It depends on where the steps fall.
+    whole,
+    scattering,
+  };
+
+  std::string name;
+  std::string long_name;
+  Dimension dimension;
+  Over over = Over::body;
+  Kind kind = Kind::exact;
+};
+
+/// A body at the start, whose notes are to be begun.
+struct FirstSight {
+  const Problem& problem;
+  const Stops& stops;  ///< Its member's.
+  const kernels::NoteLayout& layout;
+  kernels::Phase<double> orbit;
+  double mu;
+  kernels::Phase<double> about_first;
+  double* notes;
+};
+
+/// How an observer takes notes of each body (kernels/notes.hpp), and what comes of them.
+struct NoteTaking {
+  void (*allot)(const Problem&, kernels::NoteLayout&);
+  void (*begin)(const FirstSight&);
+  std::vector<Measure> (*measures)(const Problem&) = nullptr;
+  /// Fills those in, from the notes and the members' first and last states.
+  void (*conclude)(const Problem&, const Members&, Outcomes&) = nullptr;
 };
 
 /// A field of a record, as a checkpoint holds it.
@@ -84,6 +134,7 @@ struct Saved {
 /// A member at the start. Its records have their masses, radii and states.
 struct Start {
   const Problem& problem;
+  Stops stops;  ///< Its own.
   const System<long double>& system;
   kernels::MemberRecord& member;
   std::span<kernels::BodyRecord> bodies;
@@ -102,11 +153,14 @@ struct Component {
   std::vector<Dataset> datasets = {};
   Saved saved = {};
   std::optional<ForceTraits> force = {};
+  std::optional<NoteTaking> notes = {};
 };
 
 /// In the order in which they read their keys, and in which their datasets are stored.
 const std::vector<Component>& all();
 std::vector<const Component*> used_by(const Problem& problem);
+
+std::vector<Measure> measures_of(const Problem& problem);
 
 /// The names of the components' keys in one table of a run file.
 std::vector<std::string> keys_in(std::string_view table);
@@ -129,6 +183,10 @@ inline bool is_gravity(const Problem& problem) {
 
 inline bool has_pair_stop(const Stops& stops) {
   return stops.encounter > 0 || stops.encounter_hill > 0 || stops.collision;
+}
+
+inline bool has_element_stop(const Stops& stops) {
+  return stops.e > 0 || stops.q > 0 || stops.a_change > 0;
 }
 
 /// Whether members go on after mergers or removals.

@@ -12,13 +12,18 @@
 #include "components/forces/relativity.hpp"
 #include "components/forces/tide.hpp"
 #include "components/forces/typed.hpp"
+#include "components/observers/closest.hpp"
+#include "components/observers/element_stop.hpp"
 #include "components/observers/encounter.hpp"
 #include "components/observers/energy.hpp"
 #include "components/observers/escape.hpp"
+#include "components/observers/extremes.hpp"
 #include "components/observers/least_separation.hpp"
 #include "components/observers/megno.hpp"
 #include "components/observers/mergers.hpp"
 #include "components/observers/resolution.hpp"
+#include "components/observers/scattering.hpp"
+#include "components/observers/transits.hpp"
 #include "components/splits/hybrid.hpp"
 #include "components/splits/kepler.hpp"
 #include "components/splits/kinetic.hpp"
@@ -34,7 +39,8 @@ const std::vector<Component>& all() {
       gravity(), relativity(), model(),
       oblateness(), post_newtonian(), migration(), tide(), radiation(), nongravitational(),
       mass_loss(), milky_way(), typed_potential(), typed_acceleration(),
-      escape(), encounter(), megno(), energy_stop(), least_separation(), mergers(), resolution()};
+      escape(), encounter(), megno(), energy_stop(), least_separation(), mergers(), resolution(),
+      notes(), scattering(), element_stop(), extremes(), closest(), transits()};
   // clang-format on
   return components;
 }
@@ -48,6 +54,16 @@ std::vector<const Component*> used_by(const Problem& problem) {
     }
   }
   return used;
+}
+
+std::vector<Measure> measures_of(const Problem& problem) {
+  std::vector<Measure> measures;
+  for (const Component* component : used_by(problem)) {
+    if (component->notes && component->notes->measures != nullptr) {
+      std::ranges::move(component->notes->measures(problem), std::back_inserter(measures));
+    }
+  }
+  return measures;
 }
 
 std::vector<std::string> keys_in(std::string_view table) {
@@ -77,7 +93,8 @@ std::vector<std::string> integrate_keys() {
 
 std::vector<std::string> output_keys() {
   std::vector<std::string> names = keys_in("output");
-  names.insert(names.begin(), {"snapshots", "elements", "checkpoint_seconds"});
+  names.insert(names.begin(),
+               {"snapshots", "times", "elements", "radial_velocity", "checkpoint_seconds"});
   return names;
 }
 

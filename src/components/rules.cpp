@@ -3,7 +3,10 @@
 #include <fmt/core.h>
 
 #include "components/force_model.hpp"
+#include "components/notes.hpp"
+#include "core/own_settings.hpp"
 #include "kernels/models/code.hpp"
+#include "kernels/observers/scattering.hpp"
 #include "kickdrift/error.hpp"
 #include "kickdrift/model.hpp"
 #include "kickdrift/sweep.hpp"
@@ -82,12 +85,11 @@ Text bad_numbers(R r) {
   if (is_bad(p.encounter_tolerance) || p.encounter_tolerance == 0) {
     return "encounter_tolerance must be finite and above zero";
   }
-  const auto values = {p.light_speed.hi,       p.tolerance,
-                       p.stops.escape,         p.stops.encounter,
-                       p.stops.encounter_hill, p.stops.megno,
-                       p.stops.energy_error,   static_cast<double>(p.max_steps)};
-  return say(std::ranges::any_of(values, is_bad),
-             "c, tolerance, max_steps and stops must be finite, not negative");
+  const auto values = {p.light_speed.hi, p.tolerance, static_cast<double>(p.max_steps)};
+  return say(
+      std::ranges::any_of(values, is_bad) ||
+          std::ranges::any_of(thresholds, [&](auto limit) { return is_bad(p.stops.*limit); }),
+      "c, tolerance, max_steps and stops must be finite, not negative");
 }
 
 /// Whether the members' arrays hold every number that the forces read.
@@ -145,6 +147,8 @@ Text bad_arrays(R r) {
   const std::size_t parameters = is_gravity(p) ? 0 : find_model(p.model).parameters.size();
   if (!((m.mass.size() == bodies || (!is_gravity(p) && m.mass.empty())) &&
         m.position.size() == 3 * bodies && m.velocity.size() == 3 * bodies &&
+        (m.t_end.empty() || m.t_end.size() == m.count) &&
+        (m.stops.empty() || m.stops.size() == m.count) &&
         (m.softening.empty() || m.softening.size() == m.count) &&
         (p.tolerance > 0 || m.dt.size() == m.count) &&
         (!p.stops.collision || m.radius.size() == bodies) && has_force_numbers(p, m))) {
@@ -238,8 +242,36 @@ Text too_large_for_a_block(R r) {
              "on the {} back end a member of more than {} bodies needs the hybrid split and fewer "
              "massive ones; or fixed steps, no MEGNO and at most {} massive bodies; or the kinetic "
              "split with drifts and kicks and "
-             "no stops or [[force]]; this has {} bodies, {} massive; use --backend cpu",
+             "no stops, measures or [[force]]; this has {} bodies, {} massive; use --backend cpu",
              r.backend->backend, most, most / 2, p.bodies, r.extent->massive);
+}
+
+Text too_many_notes(R r) {
+  const Problem& p = r.problem;
+  if (!components::takes_notes(p)) {
+    return {};
+  }
+  if (!is_gravity(p)) {
+    return "a model has no extremes, closest approaches, transits, or stops on elements or "
+           "outcomes; store snapshots, or type its potential as a [[force]]";
+  }
+  return say(components::note_layout(p).count > kernels::max_notes ||
+                 p.measures.closest.size() > kernels::max_targets,
+             "the extremes, targets, transits and stops would take {} numbers for each body, and "
+             "there is room for {} and {} targets; leave some out, or measure them in a second run",
+             components::note_layout(p).count, kernels::max_notes, kernels::max_targets);
+}
+
+Text unfit_for_scattering(R r) {
+  const Problem& p = r.problem;
+  if (p.bodies > kernels::most_scattering_bodies) {
+    return fmt::format(
+        "resolved tells the outcome for at most {} bodies, and there are {}; use stop.escape",
+        kernels::most_scattering_bodies, p.bodies);
+  }
+  return say(
+      p.split == Split::hybrid && r.extent != nullptr && massive_of(r) < p.bodies,
+      "in the hybrid split resolved needs every body to have mass; use split = \"regularized\"");
 }
 
 Text unfit_for_mergers(R r) {
@@ -394,6 +426,24 @@ const Rule table[] = {
      [](R r) { return r.problem.stops.merge ? unfit_for_mergers(r) : Text(); }},
     {"stop", "on_escape", "`on_escape = \"remove\"` | The same",
      [](R r) { return r.problem.stops.remove ? unfit_for_mergers(r) : Text(); }},
+    {"output", "",
+     "[Measures](measuring.md), `resolved` and the stops on elements | Gravity, at most 12 "
+     "targets, and "
+     "27 numbers in all: 2 for each extreme and target and for `resolved`, 4 for the stops on "
+     "elements, 5 for transits, and in the Kepler and hybrid splits 3 for any turning points",
+     too_many_notes},
+    {"stop", "resolved", "`resolved` | At most 6 bodies, which in the hybrid split all have mass",
+     [](R r) { return r.problem.stops.resolved > 0 ? unfit_for_scattering(r) : Text(); }},
+    {"output", "transits", "`transits` | At most 4,096 bodies, and room for 10 million in a member",
+     [](R r) {
+       const Measures& wanted = r.problem.measures;
+       return say(!wanted.transits.empty() && (r.problem.bodies > 4096 ||
+                                               wanted.transit_room > 10'000'000 / r.problem.bodies),
+                  "transits take at most 4,096 bodies and room for 10 million in a member, and "
+                  "this has {} with "
+                  "{} each; shorten the run, or lower output.max_transits",
+                  r.problem.bodies, wanted.transit_room);
+     }},
     {"", "", "Members given from C++ | Arrays of the right shapes, and no negative mass or radius",
      [](R r) { return r.members != nullptr ? bad_arrays(r) : Text(); }},
     {"", "", "Any force, observer or split | A back end that has it; today each has all",
@@ -490,7 +540,8 @@ const Rule table[] = {
     {"", "",
      "More than 256 bodies, on `cuda` | The hybrid split and fewer massive ones; fixed steps, no "
      "MEGNO and at most 128 massive; or the "
-     "kinetic split with drifts and unshifted kicks, and no stop, least separation or `[[force]]`",
+     "kinetic split with drifts and unshifted kicks, and no stop, measure, least separation or "
+     "`[[force]]`",
      [](R r) { return r.extent != nullptr ? too_large_for_a_block(r) : Text(); }},
 };
 

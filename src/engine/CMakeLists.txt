@@ -4,7 +4,7 @@ find_package(ZLIB REQUIRED)
 kickdrift_library(engine
   SOURCES backend_choice.cpp changes.cpp cluster.cpp coordinator.cpp destination.cpp merge.cpp
           member_limits.cpp mpi_link.cpp saved_batch.cpp saved_batch_store.cpp shared_status.cpp restorer.cpp run.cpp serial_queue.cpp
-          suspect_warning.cpp work_queue.cpp worker.cpp workspace.cpp
+          memory_run.cpp preview.cpp suspect_warning.cpp work_queue.cpp worker.cpp workspace.cpp
   PUBLIC kickdrift_output kickdrift_backends kickdrift_reference
   PRIVATE kickdrift_core kickdrift_input Threads::Threads ZLIB::ZLIB ${CMAKE_DL_LIBS})
 # Copying and system calls gain nothing from more, which takes half as long again to build.

@@ -48,8 +48,12 @@ std::vector<Change> changes_since(const ResultReader& stored, const SweepPlan& p
 }
 
 /// Why a run that differs only in `t_end` cannot extend the stored one; empty if it can.
-std::string_view extension_obstacle(const ResultHeader& stored, const SweepPlan& plan) {
+std::string_view extension_obstacle(const ResultReader& reader, const SweepPlan& plan) {
+  const ResultHeader& stored = reader.header();
   const Problem& problem = plan.problem;
+  if (plan.has_own_ends || std::ranges::count(reader.layout().columns, "t_end", &Column::key) > 0) {
+    return "Members with their own t_end cannot be extended; use --overwrite or another output";
+  }
   if (!stored.complete) {
     return "Finish the run with its own t_end first, then extend it";
   }
@@ -115,22 +119,13 @@ Destination assess_resumption(const std::filesystem::path& output, const Sweep& 
   }
   std::string_view remedy = "Undo the change, or start again with --overwrite or another output";
   if (only_end_moved) {
-    remedy = extension_obstacle(stored, plan);
+    remedy = extension_obstacle(reader, plan);
     if (remedy.empty()) {
       return assess_extension(output, stored, plan, shard);
     }
   }
   throw InputError(
       fmt::format("cannot resume {}: {}. {}", output.string(), describe(changes), remedy));
-}
-
-/// The same for every run of the same input, so that their files differ in as little as they can.
-std::uint64_t run_id_of(const SweepPlan& plan, Shard shard) {
-  std::vector<std::uint64_t> numbers = {shard.index, shard.count, plan.members};
-  for (const InputFile& input : plan.inputs) {
-    numbers.push_back(input.checksum);
-  }
-  return checksum_of(encode(plan.run_file, numbers));
 }
 
 void install_draft(const Destination& destination, Workspace& workspace) {
@@ -142,6 +137,14 @@ void install_draft(const Destination& destination, Workspace& workspace) {
 }
 
 }  // namespace
+
+std::uint64_t run_id_of(const SweepPlan& plan, Shard shard) {
+  std::vector<std::uint64_t> numbers = {shard.index, shard.count, plan.members};
+  for (const InputFile& input : plan.inputs) {
+    numbers.push_back(input.checksum);
+  }
+  return checksum_of(encode(plan.run_file, numbers));
+}
 
 std::filesystem::path resolve_output(const std::filesystem::path& output) {
   if (!output.has_filename()) {
@@ -240,8 +243,10 @@ double result_bytes(const SweepPlan& plan, Shard shard) {
 }
 
 bool state_serves_extension(const SweepPlan& plan) {
-  // Snapshots are spread over the whole span, so a longer run needs them at other times.
-  return plan.output.snapshots == 0 && plan.problem.tolerance == 0 &&
+  // Snapshots are spread over the whole span, so a longer run needs them at other times. It
+  // also has more room for transits.
+  return plan.output.snapshots == 0 && plan.problem.measures.transits.empty() &&
+         !plan.has_own_ends && plan.problem.tolerance == 0 &&
          !run_file_sets(plan.run_file, "integrate.steps");
 }
 

@@ -60,6 +60,9 @@ bool update_destination(const Destination& destination, Workspace& workspace, co
 /// About how large the result will be.
 double result_bytes(const SweepPlan& plan, Shard shard);
 
+/// The same for every run of the same input, so that their files differ in as little as they can.
+std::uint64_t run_id_of(const SweepPlan& plan, Shard shard);
+
 /// Whether a later run with a raised `t_end` could go on from this one's final state.
 bool state_serves_extension(const SweepPlan& plan);
 

@@ -31,6 +31,7 @@ std::string difference(const ResultReader& first, const std::vector<Axis>& first
   const std::size_t lacking = lacking_columns(part, whole).size();
   const bool alike = part.header().sweep_members == first.header().sweep_members &&
                      own.bodies == whole.bodies && own.snapshots == whole.snapshots &&
+                     own.transits == whole.transits &&
                      own.columns.size() + lacking == whole.columns.size() &&
                      (lacking == 0 || is_from_another_version(part));
   if (alike) {

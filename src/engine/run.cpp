@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <limits>
 #include <optional>
 #include <thread>
 
@@ -11,58 +10,13 @@
 #include "engine/coordinator.hpp"
 #include "engine/destination.hpp"
 #include "engine/mpi_link.hpp"
+#include "engine/preview.hpp"
 #include "engine/suspect_warning.hpp"
 #include "engine/worker.hpp"
 #include "output/result_reader.hpp"
 
 namespace kickdrift {
 namespace {
-
-void check_request(const SweepPlan& plan, const RunOptions& options) {
-  if (options.shard.index >= options.shard.count) {
-    throw InputError(
-        fmt::format("there is no shard {0}/{1}: shards count from 0, so I must be "
-                    "less than N in I/N",
-                    options.shard.index, options.shard.count));
-  }
-  for (const std::string& name : plan.body_names) {
-    if (const std::size_t at = name.find('\0'); at != std::string::npos) {
-      throw InputError(fmt::format(
-          "a body's name has a null character after '{}', which HDF5 cannot store. Remove it",
-          name.substr(0, at)));
-    }
-  }
-}
-
-void warn(const RunOptions& options, const std::string& warning) {
-  if (options.on_warning && !warning.empty()) {
-    options.on_warning(warning);
-  }
-}
-
-/// Also gives the warnings that the run file earns.
-RunPreview outline(const SweepPlan& plan, const RunOptions& options, const BackendChoice& choice,
-                   const Hardware& hardware) {
-  for (const std::string& warning : plan.warnings) {
-    warn(options, warning);
-  }
-  const Layout layout = layout_for(plan, options.shard);
-  RunPreview preview{hardware.backend,
-                     hardware.device,
-                     choice.reason,
-                     layout.rows,
-                     result_bytes(plan, options.shard),
-                     {},
-                     {}};
-  for (const Column& column : layout.columns) {
-    preview.datasets.push_back(column.name);
-    if (!column.key.empty() && column.key != column.name) {
-      warn(options, fmt::format("'{}' cannot be the name of its dataset, so it is stored as '{}'",
-                                column.key, column.name));
-    }
-  }
-  return preview;
-}
 
 /// One run, on a lone process or on rank 0.
 class Leader {
@@ -234,16 +188,10 @@ class Leader {
     for (const std::string& warning : shared_status_.take_warnings()) {
       warn(options_, warning);
     }
-    if (!options_.on_progress) {
-      return;
+    if (options_.on_progress) {
+      options_.on_progress(
+          progress_of(work_, summary_.members, pending_at_start_, clock_.seconds()));
     }
-    const double left = std::max(0.0, static_cast<double>(pending_at_start_) -
-                                          work_.members_advanced - work_.members_restored);
-    const double seconds = clock_.seconds();
-    options_.on_progress({summary_.members, static_cast<double>(summary_.members) - left,
-                          work_.member_steps, seconds,
-                          work_.members_advanced > 0 ? seconds * left / work_.members_advanced
-                                                     : std::numeric_limits<double>::quiet_NaN()});
   }
 
   const Sweep& sweep_;

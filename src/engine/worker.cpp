@@ -1,5 +1,7 @@
 #include "engine/worker.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <optional>
 
@@ -40,8 +42,9 @@ struct Flight {
 class Worker {
  public:
   Worker(Backend& backend, const Sweep& sweep, const RunOptions& options, Dispatcher& dispatcher,
-         SharedStatus& shared_status)
-      : backend_(backend),
+         SharedStatus& shared_status, std::function<void()> poll = {})
+      : poll_(std::move(poll)),
+        backend_(backend),
         sweep_(sweep),
         plan_(sweep.plan()),
         shard_(options.shard),
@@ -55,7 +58,9 @@ class Worker {
       generating_threads_ = threads_of(options.backend.threads);
     }
     // One thread was asked for, so helpers must not take another core.
-    if (options.backend.threads != 1 && layout_.bodies < large_member_bodies) {
+    // Nor are they worth starting for a caller's one batch.
+    if (options.backend.threads != 1 && layout_.bodies < large_member_bodies &&
+        !(poll_ && layout_.rows <= demand_.most)) {
       scribe_.emplace(scribe_backlog_bytes);
     }
   }
@@ -176,6 +181,9 @@ class Worker {
   }
 
   void report_if_due(Flight& flight) {
+    if (poll_) {
+      poll_();
+    }
     if (flight.since_report.seconds() >= seconds_between_reports || shared_status_.stopping()) {
       report(flight, flight.integration->progress());
     }
@@ -219,6 +227,7 @@ class Worker {
     }
     Outcomes outcomes = flight.integration->finish();
     flight.integration.reset();
+    warn_of_lost_transits(outcomes);
     Progress done{static_cast<double>(flight.rows.count), 0};
     for (const Outcome& outcome : outcomes.members) {
       done.member_steps += outcome.steps;
@@ -230,6 +239,18 @@ class Worker {
       dispatcher_.write(columns.final(outcomes));
       dispatcher_.complete({columns.status(outcomes), kept});
     });
+  }
+
+  void warn_of_lost_transits(const Outcomes& outcomes) {
+    const auto counts = outcomes.measures.find("transit_count");
+    if (counts != outcomes.measures.end() &&
+        std::ranges::max(counts->second) > static_cast<double>(layout_.transits)) {
+      shared_status_.warn(
+          fmt::format("some bodies have more transits than the {} that there is room for. "
+                      "transit_count has them "
+                      "all, but the later times are lost; raise output.max_transits",
+                      layout_.transits));
+    }
   }
 
   std::size_t state_bytes(const Flight& flight) const {
@@ -256,6 +277,7 @@ class Worker {
     }
   }
 
+  std::function<void()> poll_;
   Backend& backend_;
   const Sweep& sweep_;
   const SweepPlan& plan_;
@@ -274,6 +296,13 @@ class Worker {
 };
 
 }  // namespace
+
+void work_here(Backend& backend, const Sweep& sweep, const RunOptions& options,
+               Dispatcher& dispatcher, SharedStatus& shared_status,
+               const std::function<void()>& poll) {
+  shared_status.attempt(
+      [&] { Worker(backend, sweep, options, dispatcher, shared_status, poll).run(); });
+}
 
 Crew::Crew(const std::vector<std::shared_ptr<Backend>>& backends, const Sweep& sweep,
            const RunOptions& options, Dispatcher& dispatcher, SharedStatus& shared_status)

@@ -11,6 +11,11 @@
 
 namespace kickdrift {
 
+/// Does what one of a `Crew` would, on this thread, and calls `poll` many times a second.
+void work_here(Backend& backend, const Sweep& sweep, const RunOptions& options,
+               Dispatcher& dispatcher, SharedStatus& shared_status,
+               const std::function<void()>& poll);
+
 /// The workers of one process: a thread for each back end, which takes batches from a dispatcher
 /// until there are no more or the shared status says to stop. Failures go to the shared status.
 class Crew {

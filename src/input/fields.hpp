@@ -26,10 +26,13 @@ enum class Field {
   mean_anomaly,
   true_anomaly,
   time_since_peri,
+  v_inf,
+  impact,
+  distance,
   mu,  ///< The GM that a JPL file's elements were made with. It is not a key.
 };
 
-inline constexpr std::array<std::string_view, 19> field_names = {"m",
+inline constexpr std::array<std::string_view, 22> field_names = {"m",
                                                                  "radius",
                                                                  "x",
                                                                  "y",
@@ -47,6 +50,9 @@ inline constexpr std::array<std::string_view, 19> field_names = {"m",
                                                                  "mean_anomaly",
                                                                  "true_anomaly",
                                                                  "time_since_peri",
+                                                                 "v_inf",
+                                                                 "impact",
+                                                                 "distance",
                                                                  "mu"};
 
 constexpr std::string_view name_of(Field field) {
@@ -59,6 +65,8 @@ inline constexpr std::array size_fields = {Field::a, Field::period, Field::q};
 inline constexpr std::array shape_fields = {Field::e, Field::inc, Field::node, Field::peri};
 inline constexpr std::array phase_fields = {Field::mean_anomaly, Field::true_anomaly,
                                             Field::time_since_peri};
+
+inline constexpr std::array flyby_fields = {Field::v_inf, Field::impact, Field::distance};
 
 inline constexpr auto all_fields = [] {
   std::array<Field, field_names.size()> fields{};

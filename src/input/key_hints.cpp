@@ -45,6 +45,8 @@ constexpr auto synonyms = std::to_array<Synonyms>({
      "Bodies that have one stop when they touch."},
     {in_body, "around", " primary parent orbits host center centre centralbody jacobi "},
     {in_body, "count", " n number num copies nparticles ntp "},
+    {in_body, "v_inf", " vinfinity "},
+    {in_body, "impact", " b impactparameter "},
     {in_body, "name", " hash "},
     {in_body, "x", " pos position xyz rh ", "Give x, y and z one by one."},
     {in_body, "vx", " v vel velocity vxyz vh ", "Give vx, vy and vz one by one."},
@@ -85,9 +87,12 @@ constexpr auto synonyms = std::to_array<Synonyms>({
     {"[stop]", "energy_error", " energy de maxenergyerror energytolerance "},
 
     {"[output]", "snapshots",
-     " noutputs nout outputs nsnapshots frames times interval outputinterval dtout istepout "
+     " noutputs nout outputs nsnapshots frames interval outputinterval dtout istepout "
      "cadence every ",
      "It is the number of states to store."},
+    {"[output]", "transits", " transit ttv ttvs transittimes "},
+    {"[output]", "radial_velocity", " rv rvs "},
+    {"[output]", "extremes", " emax maxe minmax trackmindistance "},
     {"[output]", "megno", " initmegno lyapunov chaos variational "},
     {"[output]", "elements", " orbits orbitalelements outform "},
     {"[output]", "least_separation", " minseparation closestapproach mindistance "},

@@ -115,8 +115,9 @@ void drop_alternatives(Node& table, const std::string& section, const std::strin
     std::string_view section;
     std::array<std::string_view, 3> keys;
   };
-  constexpr std::array<Group, 4> groups = {
+  constexpr std::array<Group, 5> groups = {
       {{"integrate", {"dt", "steps", "tolerance"}},
+       {"output", {"snapshots", "times"}},
        {"system", {"units", "G"}},
        {"body", {"a", "period", "q"}},
        {"body", {"mean_anomaly", "true_anomaly", "time_since_peri"}}}};

@@ -1,6 +1,7 @@
 #include "mergers/changing_bodies.hpp"
 
 #include "components/force_model.hpp"
+#include "core/own_settings.hpp"
 
 namespace kickdrift::mergers {
 namespace {
@@ -11,8 +12,9 @@ class WithChanges final : public Segment {
               std::span<const Wide> delays)
       : inner_(std::move(inner)),
         model_(components::force_model(problem)),
-        t_end_(problem.t_end),
+        problem_(problem),
         mass_(members.mass) {
+    ends_.t_end = members.t_end;
     for (std::size_t m = 0; m < members.count; ++m) {
       facts_.push_back(
           components::facts_of(problem, members, m, delays.empty() ? Wide{} : delays[m]));
@@ -30,18 +32,19 @@ class WithChanges final : public Segment {
   States observe(Wide time) override {
     States states = inner_->observe(time);
     for (std::size_t at = 0; at < mass_.size(); ++at) {
-      states.mass.push_back(body_at(at, time).first);
+      states.mass.push_back(body_at(at, time_for(at, time)).first);
     }
     return states;
   }
 
-  Outcomes finish() override { return finish_at(t_end_); }
+  Outcomes finish() override { return finish_at(problem_.t_end); }
 
   Outcomes finish_at(Wide time) override {
     Outcomes ends = inner_->finish_at(time);
     for (std::size_t at = 0; at < mass_.size(); ++at) {
       const auto [mass, radius] =
-          body_at(at, ends.body_status[at] == Status::finished ? time : ends.body_final_time[at]);
+          body_at(at, ends.body_status[at] == Status::finished ? time_for(at, time)
+                                                               : ends.body_final_time[at]);
       ends.final_state.mass.push_back(mass);
       ends.final_mass.push_back(mass.hi);
       ends.final_radius.push_back(radius);
@@ -50,6 +53,10 @@ class WithChanges final : public Segment {
   }
 
  private:
+  Wide time_for(std::size_t at, Wide time) const {
+    return own_time(problem_, ends_, at / problem_.bodies, time);
+  }
+
   std::pair<Wide, double> body_at(std::size_t at, Wide time) const {
     const std::size_t bodies = facts_[0].bodies.size();
     const components::MemberFacts& facts = facts_[at / bodies];
@@ -60,7 +67,8 @@ class WithChanges final : public Segment {
 
   std::unique_ptr<Segment> inner_;
   std::shared_ptr<const components::ForceModel> model_;
-  Wide t_end_;
+  Problem problem_;
+  Members ends_;
   std::vector<Wide> mass_;
   std::vector<components::MemberFacts> facts_;
 };

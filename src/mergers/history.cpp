@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "components/force_budget.hpp"
+#include "core/own_settings.hpp"
 
 namespace kickdrift::mergers {
 namespace {
@@ -37,11 +38,17 @@ History::History(const Problem& problem, const Members& members, std::size_t mem
     : bodies_(problem.bodies),
       order_(problem.bodies),
       dt_(problem.tolerance > 0 ? Wide{} : members.dt[member]),
-      softening_(members.softening.empty() ? Wide{} : members.softening[member]) {
+      softening_(members.softening.empty() ? Wide{} : members.softening[member]),
+      t_end_(members.t_end.empty() ? std::nullopt : std::optional(members.t_end[member])),
+      stops_(stops_of(problem, members, member)) {
+  const std::size_t width = members.notes.size() / members.mass.size();
   std::iota(order_.begin(), order_.end(), 0);
   for (std::size_t at = member * problem.bodies; Body & body : bodies_) {
     body.mass = members.mass[at];
     body.radius = problem.stops.collision ? members.radius[at] : 0;
+    body.number = members.identity.empty() ? at % problem.bodies : members.identity[at];
+    const auto notes = std::span(members.notes).subspan(at * width, width);
+    body.notes.assign(notes.begin(), notes.end());
     read_state(members.position, members.velocity, at++, body);
   }
   outcome_.least_separation = std::numeric_limits<double>::infinity();
@@ -56,15 +63,20 @@ void History::append_to(const Problem& problem, Members& members) const {
   ++members.count;
   members.dt.push_back(dt_);
   members.softening.push_back(softening_);
+  members.stops.push_back(stops_);
+  if (t_end_) {
+    members.t_end.push_back(*t_end_);
+  }
   for (const int number : order_) {
     const Body& body = bodies_[number];
     members.mass.push_back(body.mass);
     members.radius.insert(members.radius.end(), problem.stops.collision ? 1 : 0, body.radius);
     members.position.insert(members.position.end(), body.q.begin(), body.q.end());
     members.velocity.insert(members.velocity.end(), body.v.begin(), body.v.end());
+    members.notes.insert(members.notes.end(), body.notes.begin(), body.notes.end());
+    members.identity.push_back(body.number);
     if (facts_) {
       const components::BodyFacts& facts = facts_->bodies[number];
-      members.identity.push_back(facts.number);
       std::copy_n(facts.own.begin(), body_force_numbers_,
                   std::back_inserter(members.body_force_numbers));
     }
@@ -205,6 +217,8 @@ void History::close_segment(const Problem& problem, const Outcomes& ends, std::s
   for (std::size_t at = row * order_.size(); const int number : order_) {
     Body& body = bodies_[number];
     read_state(ends.final_state.position, ends.final_state.velocity, at, body);
+    std::ranges::copy(std::span(ends.notes).subspan(at * body.notes.size(), body.notes.size()),
+                      body.notes.begin());
     if (!ends.final_mass.empty()) {
       body.mass = ends.final_state.mass[at];
       body.radius = ends.final_radius[at];
@@ -293,6 +307,7 @@ void History::each_field(Visit visit) {
     [&](auto&... fields) { (visit(fields), ...); }(b.radius, status, b.final_time, b.partner,
                                                    b.impact_speed, b.suspect, b.is_gone);
     b.status = static_cast<Status>(status);
+    std::ranges::for_each(b.notes, visit);
   }
   visit_wide({&outcome_.elapsed, 1});
   visit_wide({&energy_removed_, 1});

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <limits>
+#include <optional>
 #include <span>
 
 #include "components/force_model.hpp"
@@ -21,7 +22,9 @@ struct Body {
   std::int32_t partner = -1;
   double impact_speed = std::numeric_limits<double>::quiet_NaN();
   std::int8_t suspect = 0;
-  bool is_gone = false;  ///< Absorbed or removed.
+  bool is_gone = false;    ///< Absorbed or removed.
+  std::size_t number = 0;  ///< As in `Members::identity`.
+  std::vector<double> notes;
 };
 
 class History {
@@ -73,6 +76,8 @@ class History {
   bool has_first_body_ = true;
   Wide dt_;
   Wide softening_;
+  std::optional<Wide> t_end_;
+  Stops stops_;
   /// Null without forces. Its bodies are as they were at the run's start.
   std::shared_ptr<const components::MemberFacts> facts_;
   std::size_t body_force_numbers_ = 0;

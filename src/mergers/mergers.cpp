@@ -7,7 +7,7 @@
 #include <numeric>
 #include <optional>
 
-#include "components/component.hpp"
+#include "components/notes.hpp"
 #include "kickdrift/error.hpp"
 #include "mergers/changing_bodies.hpp"
 #include "mergers/history.hpp"
@@ -95,6 +95,7 @@ class MergingIntegration final : public Integration {
         result.impact_speed.push_back(body.impact_speed);
         result.final_mass.push_back(body.mass.hi);
         result.final_radius.push_back(body.radius);
+        result.notes.insert(result.notes.end(), body.notes.begin(), body.notes.end());
       }
     }
     return result;
@@ -290,15 +291,18 @@ class MergingIntegration final : public Integration {
 
 std::unique_ptr<Integration> start(const Problem& problem, const Members& members,
                                    const StartSegment& start_segment) {
-  if (!loses_bodies(problem)) {
-    return start_with_changes(start_segment, problem, members, {});
-  }
-  std::vector<History> histories;
-  histories.reserve(members.count);
-  for (std::size_t m = 0; m < members.count; ++m) {
-    histories.emplace_back(problem, members, m);
-  }
-  return std::make_unique<MergingIntegration>(problem, start_segment, std::move(histories));
+  return components::start_with_notes(
+      problem, members, [&](const Members& noted) -> std::unique_ptr<Integration> {
+        if (!loses_bodies(problem)) {
+          return start_with_changes(start_segment, problem, noted, {});
+        }
+        std::vector<History> histories;
+        histories.reserve(noted.count);
+        for (std::size_t m = 0; m < noted.count; ++m) {
+          histories.emplace_back(problem, noted, m);
+        }
+        return std::make_unique<MergingIntegration>(problem, start_segment, std::move(histories));
+      });
 }
 
 void add_impacts(const Problem& problem, Outcomes& outcomes) {

@@ -8,7 +8,7 @@ find_package(ZLIB REQUIRED)
 
 # The file itself lies below kickdrift_sweep, which reads one for `ensemble.from`.
 kickdrift_library(result_file
-  SOURCES export.cpp file.cpp hdf5.cpp layout.cpp older_results.cpp result_copy.cpp
+  SOURCES attributes.cpp export.cpp file.cpp hdf5.cpp layout.cpp older_results.cpp result_copy.cpp
           result_creation.cpp result_reader.cpp result_writer.cpp scales.cpp totals.cpp
   PRIVATE kickdrift_components ZLIB::ZLIB ${HDF5_C_HL_LIBRARIES} ${HDF5_C_LIBRARIES})
 target_include_directories(kickdrift_result_file SYSTEM PRIVATE ${HDF5_C_INCLUDE_DIRS})

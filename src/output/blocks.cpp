@@ -9,6 +9,7 @@
 
 #include "components/component.hpp"
 #include "components/force_model.hpp"
+#include "core/own_settings.hpp"
 #include "kickdrift/elements.hpp"
 
 namespace kickdrift {
@@ -182,9 +183,27 @@ std::vector<Block> BatchColumns::initial() const {
   return std::move(list.blocks);
 }
 
-std::vector<Block> BatchColumns::snapshot(std::uint64_t index, const States& states) const {
+std::vector<Block> BatchColumns::snapshot(std::uint64_t index, States states) const {
   BlockList list{first_row, index};
+  const Members& members = batch.members;
+  const Wide time = snapshot_time(plan, index);
+  const std::size_t width = 3 * layout.bodies;
+  for (std::size_t m = 0; !plan.problem.scales_times && m < members.t_end.size(); ++m) {
+    const double span = plan.problem.t_end.hi - plan.problem.t_start.hi;
+    if ((time.hi - members.t_end[m].hi) * span > 0) {
+      std::fill_n(&states.position[m * width], width, Wide(not_a_number));
+      std::fill_n(&states.velocity[m * width], width, Wide(not_a_number));
+    }
+  }
   add_states(list, "", *this, states, {});
+  if (plan.output.radial_velocity) {
+    list.generate("radial_velocity", members.count,
+                  [&](std::size_t m) { return 0 - states.velocity[m * width + 2].hi; });
+  }
+  if (plan.has_own_ends && plan.problem.scales_times) {
+    list.generate("member_time", members.count,
+                  [&](std::size_t m) { return own_time(plan.problem, members, m, time).hi; });
+  }
   return std::move(list.blocks);
 }
 
@@ -203,6 +222,15 @@ std::vector<Block> BatchColumns::final(const Outcomes& outcomes) const {
     }
   }
   list.add("suspect", members, &Outcome::suspect);
+  for (const auto& [name, values] : outcomes.measures) {
+    if (const ValueType type = layout.find(name)->type; type == ValueType::real) {
+      list.add(name, values);
+    } else if (type == ValueType::int8) {
+      list.add(name, values, [](double value) { return static_cast<std::int8_t>(value); });
+    } else {
+      list.add(name, values, [](double value) { return static_cast<std::int32_t>(value); });
+    }
+  }
   std::span<const double> times;
   if (plan.has_massless) {
     list.generate("body_suspect", outcomes.body_status.size(), [&](std::size_t i) {

@@ -16,7 +16,7 @@ struct BatchColumns {
   std::uint64_t first_row = 0;
 
   std::vector<Block> initial() const;
-  std::vector<Block> snapshot(std::uint64_t index, const States& states) const;
+  std::vector<Block> snapshot(std::uint64_t index, States states) const;
   /// All but `status`, which is written only once these are on the disk.
   std::vector<Block> final(const Outcomes& outcomes) const;
   Block status(const Outcomes& outcomes) const;

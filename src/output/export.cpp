@@ -33,6 +33,9 @@ void append_value(std::string& line, const Column& column, const Block& block, s
     case ValueType::int8:
       if (column.holds_statuses()) {
         line += name_of(values_of<Status>(block)[index]);
+      } else if (const std::size_t kind = values_of<std::uint8_t>(block)[index];
+                 column.holds_outcomes()) {
+        line += kind < scattering_names.size() ? scattering_names.at(kind) : "pending";
       } else {
         fmt::format_to(out, "{:d}", values_of<std::int8_t>(block)[index]);
       }
@@ -50,18 +53,24 @@ void append_value(std::string& line, const Column& column, const Block& block, s
   }
 }
 
-std::string heading(const std::vector<Column>& columns, ExportRows rows) {
-  std::string line = rows == ExportRows::bodies ? "member,body" : "member";
-  for (const Column& column : columns) {
-    if (has_axis(column.shape)) {
-      for (const char* axis : {"_x", "_y", "_z"}) {
-        line += ',' + text_cell(column.name + axis);
-      }
-    } else {
-      line += ',' + text_cell(column.name);
-    }
+/// What follows a column's name in each of the cells that it has in a row.
+std::vector<std::string> suffixes_of(const Column& column,
+                                     const std::vector<std::string>& targets) {
+  std::vector<std::string> suffixes =
+      has_axis(column.shape) ? std::vector<std::string>{"x", "y", "z"} : targets;
+  for (std::string& suffix : suffixes) {
+    suffix.insert(0, "_");
   }
-  return line + '\n';
+  return has_axis(column.shape) || column.shape == Shape::target ? suffixes
+                                                                 : std::vector<std::string>(1);
+}
+
+bool is_exported(Shape shape, ExportRows rows) {
+  return rows == ExportRows::times ? shape == Shape::snapshot_member
+         : rows == ExportRows::transits
+             ? shape == Shape::transit
+             : shape == Shape::member ||
+                   (rows == ExportRows::bodies && !has_time(shape) && shape != Shape::transit);
 }
 
 }  // namespace
@@ -71,41 +80,65 @@ bool export_csv(const std::filesystem::path& file, std::ostream& table, ExportRo
   const ResultReader reader(file);
   const Layout& layout = reader.layout();
   count_outcomes(reader);  // Refuses an unknown status before any line is written.
-  const bool per_body = rows == ExportRows::bodies;
   std::vector<Column> columns;
-  std::copy_if(layout.columns.begin(), layout.columns.end(), std::back_inserter(columns),
-               [&](const Column& column) {
-                 return column.shape == Shape::member || (per_body && !has_time(column.shape));
-               });
+  std::ranges::copy_if(layout.columns, std::back_inserter(columns),
+                       [&](const Column& column) { return is_exported(column.shape, rows); });
+  if (columns.empty()) {
+    throw InputError(fmt::format(
+        "{} holds no {}", file.string(),
+        rows == ExportRows::times ? "radial velocities or members' own times" : "transits"));
+  }
+  const bool per_transit = rows == ExportRows::transits;
+  const bool per_body = per_transit || rows == ExportRows::bodies;
   const std::vector<std::string> bodies = per_body ? reader.bodies() : std::vector<std::string>(1);
-  table << heading(columns, rows);
-
-  const std::uint64_t chunk = 1 + lines_per_chunk / std::max<std::size_t>(1, bodies.size());
-  std::string line;
-  for (std::uint64_t first = 0; first < layout.rows && table; first += chunk) {
-    const std::uint64_t count = std::min(chunk, layout.rows - first);
-    std::vector<Block> blocks;
-    blocks.reserve(columns.size());
-    for (const Column& column : columns) {
-      blocks.push_back(reader.read(column, 0, first, count));
+  const std::vector<double> times =
+      rows == ExportRows::times ? reader.times() : std::vector<double>(1);
+  const std::size_t transits = per_transit ? layout.transits : 1;
+  const std::vector<std::string> targets = reader.targets();
+  std::string line =
+      fmt::format("member{}{}{}", per_body ? ",body" : "", per_transit ? ",transit" : "",
+                  rows == ExportRows::times ? ",time" : "");
+  std::vector<std::size_t> widths;
+  for (const Column& column : columns) {
+    const std::vector<std::string> suffixes = suffixes_of(column, targets);
+    widths.push_back(suffixes.size());
+    for (const std::string& suffix : suffixes) {
+      line += ',' + text_cell(column.name + suffix);
     }
-    for (std::size_t entry = 0; entry < count * bodies.size(); ++entry) {
-      if (entry % lines_per_chunk == 0 && cancel && cancel()) {
-        return false;
+  }
+  table << line << '\n';
+
+  const std::size_t entries = bodies.size() * transits;
+  const std::uint64_t chunk = 1 + lines_per_chunk / entries;
+  for (std::size_t time = 0; time < times.size(); ++time) {
+    for (std::uint64_t first = 0; first < layout.rows && table; first += chunk) {
+      const std::uint64_t count = std::min(chunk, layout.rows - first);
+      std::vector<Block> blocks;
+      blocks.reserve(columns.size());
+      for (const Column& column : columns) {
+        blocks.push_back(reader.read(column, time, first, count));
       }
-      const std::size_t row = entry / bodies.size();
-      line = std::to_string(reader.header().shard.member(first + row));
-      if (per_body) {
-        line += ',' + text_cell(bodies[entry % bodies.size()]);
-      }
-      for (std::size_t i = 0; i < columns.size(); ++i) {
-        const std::size_t width = has_axis(columns[i].shape) ? 3 : 1;
-        const std::size_t start = columns[i].shape == Shape::member ? row : entry * width;
-        for (std::size_t axis = 0; axis < width; ++axis) {
-          append_value(line, columns[i], blocks[i], start + axis);
+      for (std::size_t entry = 0; entry < count * entries; ++entry) {
+        if (entry % lines_per_chunk == 0 && cancel && cancel()) {
+          return false;
         }
+        if (per_transit && std::isnan(values_of<double>(blocks[0])[entry])) {
+          continue;
+        }
+        const std::size_t row = entry / entries;
+        line = std::to_string(reader.header().shard.member(first + row));
+        line += per_body ? ',' + text_cell(bodies[entry % entries / transits]) : "";
+        line += per_transit                 ? fmt::format(",{}", entry % transits)
+                : rows == ExportRows::times ? fmt::format(",{}", times[time])
+                                            : "";
+        for (std::size_t i = 0; i < columns.size(); ++i) {
+          const std::size_t start = columns[i].shape == Shape::member ? row : entry * widths[i];
+          for (std::size_t k = 0; k < widths[i]; ++k) {
+            append_value(line, columns[i], blocks[i], start + k);
+          }
+        }
+        table << line << '\n';
       }
-      table << line << '\n';
     }
   }
   if (!table.flush()) {

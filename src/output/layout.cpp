@@ -19,6 +19,9 @@ std::string units_of(components::Dimension dimension, const UnitNames& units) {
   return dimension == length                        ? units.length
          : dimension == time                        ? units.time
          : dimension == mass                        ? units.mass
+         : dimension == speed                       ? units.speed
+         : dimension == angle                       ? "degree"
+         : dimension == number                      ? "1"
          : dimension == rate && !units.time.empty() ? "1/" + units.time
          : dimension == energy && !units.time.empty()
              ? fmt::format("{} {}^2/{}^2", units.mass, units.length, units.time)
@@ -102,6 +105,27 @@ void add_suspect_columns(const SweepPlan& plan, std::vector<Column>& columns) {
   }
 }
 
+void add_measure_columns(const SweepPlan& plan, const UnitNames& units,
+                         std::vector<Column>& columns) {
+  using enum components::Measure::Kind;
+  constexpr std::array shapes = {Shape::member, Shape::body, Shape::target, Shape::transit};
+  for (const components::Measure& measure : components::measures_of(plan.problem)) {
+    columns.push_back({measure.name, shapes.at(static_cast<int>(measure.over)),
+                       measure.kind == scattering ? ValueType::int8
+                       : measure.kind == whole    ? ValueType::int32
+                                                  : ValueType::real,
+                       measure.long_name, units_of(measure.dimension, units)});
+  }
+  if (plan.output.radial_velocity) {
+    columns.push_back({"radial_velocity", Shape::snapshot_member, ValueType::real,
+                       "radial velocity", units.speed});
+  }
+  if (plan.has_own_ends && plan.problem.scales_times && plan.output.snapshots > 0) {
+    columns.push_back(
+        {"member_time", Shape::snapshot_member, ValueType::real, "member's own time", units.time});
+  }
+}
+
 std::string within_name_limit(const std::string& name) {
   constexpr std::size_t longest_name = 255;  // netCDF's, in bytes.
   if (name.size() <= longest_name) {
@@ -125,6 +149,7 @@ std::vector<Column> varying_columns(const SweepPlan& plan, const UnitNames& unit
   std::set<std::string> taken = {"member", "body", "axis", "time", "primary"};
   for (const Column& column : others) {
     taken.insert(column.name);
+    taken.insert(dimensions_of(column.shape).back());
   }
   for (const Axis& axis : plan.axes) {
     taken.insert(within_name_limit("sweep." + dataset_name(axis.key)));
@@ -147,8 +172,34 @@ std::string_view version() {
   return KICKDRIFT_VERSION;
 }
 
+std::vector<std::string> dimensions_of(Shape shape) {
+  std::vector<std::string> names(has_time(shape) ? 1 : 0, "time");
+  names.emplace_back("member");
+  if (shape != Shape::member && shape != Shape::snapshot_member) {
+    names.emplace_back("body");
+  }
+  if (has_axis(shape) || shape == Shape::target || shape == Shape::transit) {
+    names.emplace_back(has_axis(shape) ? "axis" : shape == Shape::target ? "target" : "transit");
+  }
+  return names;
+}
+
+std::uint64_t Layout::length_of(std::string_view dimension) const {
+  return dimension == "time"      ? snapshots
+         : dimension == "member"  ? rows
+         : dimension == "body"    ? bodies
+         : dimension == "target"  ? targets
+         : dimension == "transit" ? transits
+                                  : 3;
+}
+
 std::size_t Layout::row_values(const Column& column) const {
-  return (column.shape == Shape::member ? 1 : bodies) * (has_axis(column.shape) ? 3 : 1);
+  const Shape shape = column.shape;
+  return (shape == Shape::member || shape == Shape::snapshot_member ? 1 : bodies) *
+         (has_axis(shape)           ? 3
+          : shape == Shape::target  ? targets
+          : shape == Shape::transit ? transits
+                                    : 1);
 }
 
 std::size_t Layout::row_bytes(const Column& column) const {
@@ -202,24 +253,26 @@ std::string units_of_key(std::string_view key, const UnitNames& units) {
   const std::string_view field = dot == std::string_view::npos ? key : key.substr(dot + 1);
   for (const components::Component& component : components::all()) {
     for (const components::Key& own : component.keys) {
-      if (own.name == field && own.table == (dot == std::string_view::npos ? "system" : "force")) {
+      if (own.name == field && own.table == (dot == std::string_view::npos ? "system"
+                                             : key.starts_with("stop.")    ? "stop"
+                                                                           : "force")) {
         return units_of(own.dimension, units);
       }
     }
   }
-  if (dot == std::string_view::npos && key != "dt") {
+  if (dot == std::string_view::npos && key != "dt" && key != "t_end") {
     return {};
   }
   const auto among = [&](std::initializer_list<std::string_view> fields) {
     return std::find(fields.begin(), fields.end(), field) != fields.end();
   };
-  if (among({"x", "y", "z", "a", "q", "radius"})) {
+  if (among({"x", "y", "z", "a", "q", "radius", "impact", "distance"})) {
     return units.length;
   }
-  if (among({"vx", "vy", "vz"})) {
+  if (among({"vx", "vy", "vz", "v_inf"})) {
     return units.speed;
   }
-  if (among({"period", "dt"})) {
+  if (among({"period", "dt", "t_end"})) {
     return units.time;
   }
   if (among({"inc", "node", "peri", "mean_anomaly", "true_anomaly"})) {
@@ -258,12 +311,17 @@ Layout layout_for(const SweepPlan& plan, Shard shard) {
   if (plan.problem.stops.collision) {
     fixed.push_back({"body_radius", Shape::body, ValueType::real, "radius", units.length});
   }
+  add_measure_columns(plan, units, fixed);
   for (const std::string& key : plan.body_varying) {
     fixed.push_back({within_name_limit(dataset_name(key)), Shape::body, ValueType::real, key,
                      units_of_key(key, units)});
   }
-  Layout layout{shard.size(plan.members), plan.problem.bodies, plan.output.snapshots,
-                varying_columns(plan, units, fixed)};
+  Layout layout{shard.size(plan.members),
+                plan.problem.bodies,
+                plan.output.snapshots,
+                varying_columns(plan, units, fixed),
+                plan.problem.measures.closest.size(),
+                plan.problem.measures.transit_room};
   layout.columns.insert(layout.columns.end(), fixed.begin(), fixed.end());
   return layout;
 }
@@ -292,6 +350,9 @@ ResultHeader header_for(const SweepPlan& plan, Shard shard) {
 
 Wide snapshot_time(const SweepPlan& plan, std::uint64_t snapshot) {
   const Problem& problem = plan.problem;
+  if (!plan.output.times.empty()) {
+    return plan.output.times[snapshot];
+  }
   if (snapshot + 1 == plan.output.snapshots) {
     return problem.t_end;
   }

@@ -27,14 +27,20 @@ enum class Shape {
   vector,           ///< (member, body, axis)
   snapshot_body,    ///< (time, member, body)
   snapshot_vector,  ///< (time, member, body, axis)
+  snapshot_member,  ///< (time, member)
+  target,           ///< (member, body, target)
+  transit,          ///< (member, body, transit)
 };
 
 constexpr bool has_time(Shape shape) {
-  return shape == Shape::snapshot_body || shape == Shape::snapshot_vector;
+  return shape == Shape::snapshot_body || shape == Shape::snapshot_vector ||
+         shape == Shape::snapshot_member;
 }
 constexpr bool has_axis(Shape shape) {
   return shape == Shape::vector || shape == Shape::snapshot_vector;
 }
+
+std::vector<std::string> dimensions_of(Shape shape);
 
 /// A dataset that runs over members.
 struct Column {
@@ -48,6 +54,7 @@ struct Column {
   bool holds_statuses() const {
     return type == ValueType::int8 && (name == "status" || name == "body_status");
   }
+  bool holds_outcomes() const { return type == ValueType::int8 && name == "outcome"; }
   bool holds_suspect_bits() const {
     return type == ValueType::int8 && (name == "suspect" || name == "body_suspect");
   }
@@ -65,7 +72,10 @@ struct Layout {
   std::uint64_t bodies = 0;
   std::uint64_t snapshots = 0;
   std::vector<Column> columns;
+  std::uint64_t targets = 0;
+  std::uint64_t transits = 0;
 
+  std::uint64_t length_of(std::string_view dimension) const;
   std::size_t row_values(const Column& column) const;  ///< At one time.
   std::size_t row_bytes(const Column& column) const;
   std::uint64_t times(const Column& column) const { return has_time(column.shape) ? snapshots : 1; }

@@ -71,7 +71,8 @@ bool copy_result(std::span<const PinnedPath> parts, const PinnedPath& path,
                  const ResultHeader& header, const Layout& layout,
                  const std::function<bool()>& cancel) {
   const ResultReader first(parts.front());
-  create_result(path, header, layout, {first.bodies(), first.primaries(), first.axes()});
+  create_result(path, header, layout,
+                {first.bodies(), first.primaries(), first.axes(), first.targets()});
   const ResultWriter writer(path, layout);
   const std::vector<double> times = first.times();
   writer.write_scales(header.shard, [&](std::uint64_t i) { return times.at(i); });

@@ -1,143 +1,94 @@
 #include <fmt/format.h>
 
 #include <numeric>
-#include <optional>
 
 #include "kickdrift/error.hpp"
+#include "output/attributes.hpp"
 #include "output/hdf5.hpp"
 #include "output/result_writer.hpp"
 #include "output/scales.hpp"
-#include "output/suspect_reasons.hpp"
 
 namespace kickdrift {
 namespace {
 
-void write_header(hid_t file, const ResultHeader& header) {
-  hdf5::set_text(file, "format", "kickdrift");
-  hdf5::set_integer(file, "format_version", result_format_version);
-  hdf5::set_text(file, "version", header.version);
-  hdf5::set_integer(file, "complete", header.complete ? 1 : 0);
-  hdf5::set_text(file, "run_file", header.run_file);
-  hdf5::set_text(file, "backend", header.backend);
-  hdf5::set_text(file, "device", header.device);
-  hdf5::set_text(file, "model", header.model);
-  hdf5::set_text(file, "scheme", header.scheme);
-  hdf5::set_text(file, "split", header.split);
-  hdf5::set_text(file, "precision", header.precision);
-  hdf5::set_text(file, "math", header.math);
-  if (!header.unit_system.empty()) {
-    hdf5::set_text(file, "unit_system", header.unit_system);
-  }
-  hdf5::set_real(file, "G", header.gravitational_constant);
-  hdf5::set_real(file, "t_start", header.t_start);
-  hdf5::set_real(file, "t_end", header.t_end);
-  hdf5::set_integer(file, "sweep_members", header.sweep_members);
-  hdf5::set_integer(file, "shard_index", header.shard.index);
-  hdf5::set_integer(file, "shard_count", header.shard.count);
-  hdf5::set_integer(file, "run_id", header.run_id);
-  std::vector<std::string> inputs;
-  inputs.reserve(header.inputs.size());
-  for (const InputFile& input : header.inputs) {
-    inputs.push_back(fmt::format("{:016x} {}", input.checksum, input.path));
-  }
-  hdf5::set_texts(file, "input_files", inputs);
-}
-
-void label(hid_t dataset, const std::string& long_name, const std::string& units) {
-  hdf5::set_text(dataset, "long_name", long_name);
-  if (!units.empty()) {
-    hdf5::set_text(dataset, "units", units);
+void write_attributes(hid_t object, const Attributes& attributes) {
+  for (const auto& [name, value] : attributes) {
+    if (const auto* text = std::get_if<std::string>(&value)) {
+      hdf5::set_text(object, name, *text);
+    } else if (const auto* texts = std::get_if<std::vector<std::string>>(&value)) {
+      hdf5::set_texts(object, name, *texts);
+    } else if (const auto* whole = std::get_if<std::int64_t>(&value)) {
+      hdf5::set_integer(object, name, *whole);
+    } else if (const auto* real = std::get_if<double>(&value)) {
+      hdf5::set_real(object, name, *real);
+    } else {
+      hdf5::set_flags(object, name, std::get<std::vector<std::int8_t>>(value));
+    }
   }
 }
 
-hdf5::Scale create_scale(hid_t file, const std::string& name, hid_t type, hsize_t size) {
-  return {hdf5::create_dataset(file, name, type, {size}), name};
+hdf5::Scale create_scale(hid_t file, const std::string& name, hid_t type, hsize_t size,
+                         const void* values = nullptr) {
+  hdf5::Scale scale(hdf5::create_dataset(file, name, type, {size}), name);
+  if (values != nullptr) {
+    hdf5::check(H5Dwrite(scale, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values));
+  }
+  return scale;
 }
 
 void write_sweep_axes(hid_t file, std::span<const Axis> axes, const UnitNames& units) {
-  std::vector<std::string> names = hdf5::list(file);
-  std::set<std::string> taken(names.begin(), names.end());
-  names.clear();
-  for (const Axis& axis : axes) {
-    const std::string name = unused_name("sweep." + dataset_name(axis.key), "sweep.", taken);
-    const hdf5::Scale dataset = create_scale(file, name, H5T_NATIVE_DOUBLE, axis.values.size());
-    hdf5::check(
-        H5Dwrite(dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, axis.values.data()));
-    label(dataset, axis.key, units_of_key(axis.key, units));
-    hdf5::set_text(dataset, "key", axis.key);
-    hdf5::set_integer(dataset, "logarithmic", axis.logarithmic ? 1 : 0);
-    names.push_back(name);
+  const std::vector<std::string> others = hdf5::list(file);
+  const std::vector<std::string> names = axis_names(axes, {others.begin(), others.end()});
+  for (std::size_t i = 0; i < axes.size(); ++i) {
+    const std::vector<double>& values = axes[i].values;
+    write_attributes(create_scale(file, names[i], H5T_NATIVE_DOUBLE, values.size(), values.data()),
+                     attributes_of(axes[i], units));
   }
   hdf5::set_texts(file, "sweep_axes", names);
-}
-
-void name_statuses(hid_t dataset) {
-  std::array<std::int8_t, status_names.size()> values{};
-  std::iota(values.begin(), values.end(), static_cast<std::int8_t>(Status::pending));
-  hdf5::set_flags(dataset, "flag_values", values);
-  hdf5::set_text(dataset, "flag_meanings", fmt::format("{}", fmt::join(status_names, " ")));
-}
-
-void name_suspect_bits(hid_t dataset) {
-  std::array<std::int8_t, suspect_reasons.size()> masks{};
-  std::array<std::string_view, suspect_reasons.size()> names{};
-  for (std::size_t i = 0; i < suspect_reasons.size(); ++i) {
-    masks[i] = suspect_reasons[i].mask;
-    names[i] = suspect_reasons[i].name;
-  }
-  hdf5::set_flags(dataset, "flag_masks", masks);
-  hdf5::set_text(dataset, "flag_meanings", fmt::format("{}", fmt::join(names, " ")));
 }
 
 void write_structure(hid_t file, const ResultHeader& header, const Layout& layout,
                      const Coordinates& coordinates) {
   const UnitNames units = unit_names(header.unit_system);
-  std::optional<hdf5::Scale> time;
+  std::map<std::string, hdf5::Scale> scales;
+  const auto add_names = [&](const std::string& name, std::span<const std::string> names) {
+    scales.try_emplace(name, hdf5::create_text_dataset(file, name, names), name);
+  };
   if (layout.snapshots > 0) {
-    time.emplace(create_scale(file, "time", H5T_NATIVE_DOUBLE, layout.snapshots));
-    label(*time, "time", units.time);
+    scales.emplace("time", create_scale(file, "time", H5T_NATIVE_DOUBLE, layout.snapshots));
+    write_attributes(scales.at("time"), labels("time", units.time));
   }
-  hdf5::Scale member = create_scale(file, "member", H5T_NATIVE_INT64, layout.rows);
-  hdf5::Scale body(hdf5::create_text_dataset(file, "body", coordinates.bodies), "body");
-  const std::array<std::string, 3> xyz = {"x", "y", "z"};
-  hdf5::Scale axis(hdf5::create_text_dataset(file, "axis", xyz), "axis");
+  scales.emplace("member", create_scale(file, "member", H5T_NATIVE_INT64, layout.rows));
+  add_names("body", coordinates.bodies);
+  add_names("axis", std::array<std::string, 3>{"x", "y", "z"});
+  if (layout.targets > 0) {
+    add_names("target", coordinates.targets);
+  }
+  if (layout.transits > 0) {
+    std::vector<std::int64_t> numbers(layout.transits);
+    std::iota(numbers.begin(), numbers.end(), 0);
+    scales.emplace("transit",
+                   create_scale(file, "transit", H5T_NATIVE_INT64, numbers.size(), numbers.data()));
+  }
 
   for (const Column& column : layout.columns) {
-    std::vector<hdf5::Scale*> scales = {&member};
-    if (has_time(column.shape)) {
-      scales.insert(scales.begin(), &time.value());
+    std::vector<hdf5::Scale*> own;
+    for (const std::string& dimension : dimensions_of(column.shape)) {
+      own.push_back(&scales.at(dimension));
     }
-    if (column.shape != Shape::member) {
-      scales.push_back(&body);
-    }
-    if (has_axis(column.shape)) {
-      scales.push_back(&axis);
-    }
-    const hdf5::Handle dataset =
-        hdf5::Scale::create_over(file, column.name, hdf5::native_type(column.type), scales);
-    label(dataset, column.long_name, column.units);
-    if (!column.key.empty()) {
-      hdf5::set_text(dataset, "key", column.key);
-    }
-    if (column.holds_statuses()) {
-      name_statuses(dataset);
-    }
-    if (column.holds_suspect_bits()) {
-      name_suspect_bits(dataset);
-    }
+    write_attributes(
+        hdf5::Scale::create_over(file, column.name, hdf5::native_type(column.type), own),
+        attributes_of(column));
   }
   if (!coordinates.primaries.empty()) {
     const hdf5::Handle primary =
-        hdf5::Scale::create_over(file, "primary", H5T_NATIVE_INT32, {&body});
-    label(primary, "index of the body's primary; -1 for none, -2 for all earlier bodies", "");
+        hdf5::Scale::create_over(file, "primary", H5T_NATIVE_INT32, {&scales.at("body")});
+    write_attributes(primary, labels(primary_meaning));
     hdf5::check(H5Dwrite(primary, H5T_NATIVE_INT32, H5S_ALL, H5S_ALL, H5P_DEFAULT,
                          coordinates.primaries.data()));
   }
-  for (const hdf5::Scale* scale : {&member, &body, &axis}) {
-    scale->list_users();
-  }
-  if (time) {
-    time->list_users();
+  for (const auto& [name, scale] : scales) {
+    scale.list_users();
   }
   write_sweep_axes(file, coordinates.axes, units);
 }
@@ -164,9 +115,14 @@ double result_bytes(const ResultHeader& header, const Layout& layout,
 }
 
 Coordinates coordinates_of(const SweepPlan& plan) {
-  return {plan.body_names,
-          std::span(plan.primaries).first(plan.output.elements ? plan.primaries.size() : 0),
-          plan.axes};
+  const bool has_primaries = plan.output.elements || !plan.problem.measures.extremes.empty();
+  Coordinates coordinates = {
+      plan.body_names, std::span(plan.primaries).first(has_primaries ? plan.primaries.size() : 0),
+      plan.axes};
+  for (const std::size_t target : plan.problem.measures.closest) {
+    coordinates.targets.push_back(plan.body_names[target]);
+  }
+  return coordinates;
 }
 
 void create_result(const PinnedPath& path, const ResultHeader& header, const Layout& layout,
@@ -174,7 +130,7 @@ void create_result(const PinnedPath& path, const ResultHeader& header, const Lay
   try {
     const hdf5::Scope scope;
     hdf5::Handle file = hdf5::create_file(path.route);
-    write_header(file, header);
+    write_attributes(file, attributes_of(header));
     write_structure(file, header, layout, coordinates);
     file.close();
     H5garbage_collect();  // HDF5 would keep the memory that a million names took.

@@ -60,23 +60,17 @@ std::optional<ValueType> type_of(hid_t dataset) {
 /// Sizes alone cannot tell (time, member, body) from (member, body, axis): the scales do.
 std::optional<Shape> shape_of(hid_t dataset, const Layout& layout) {
   const std::vector<hsize_t> extent = hdf5::extent_of(dataset);
-  const auto is = [&](const std::vector<hsize_t>& wanted, unsigned member_dimension) {
-    return extent == wanted && hdf5::has_scale(dataset, member_dimension, "member");
-  };
-  if (is({layout.rows}, 0)) {
-    return Shape::member;
-  }
-  if (is({layout.rows, layout.bodies}, 0)) {
-    return Shape::body;
-  }
-  if (is({layout.rows, layout.bodies, 3}, 0)) {
-    return Shape::vector;
-  }
-  if (is({layout.snapshots, layout.rows, layout.bodies}, 1)) {
-    return Shape::snapshot_body;
-  }
-  if (is({layout.snapshots, layout.rows, layout.bodies, 3}, 1)) {
-    return Shape::snapshot_vector;
+  for (const Shape shape :
+       {Shape::member, Shape::body, Shape::target, Shape::transit, Shape::vector,
+        Shape::snapshot_member, Shape::snapshot_body, Shape::snapshot_vector}) {
+    const std::vector<std::string> names = dimensions_of(shape);
+    const bool needs_last = shape == Shape::target || shape == Shape::transit;
+    if (std::ranges::equal(names, extent, {},
+                           [&](const std::string& name) { return layout.length_of(name); }) &&
+        hdf5::has_scale(dataset, has_time(shape) ? 1 : 0, "member") &&
+        (!needs_last || hdf5::has_scale(dataset, 2, names.back()))) {
+      return shape;
+    }
   }
   return std::nullopt;
 }
@@ -93,6 +87,14 @@ Layout read_layout(hid_t file) {
   Layout layout{length("member"), length("body"), 0, {}};
   if (hdf5::has_dataset(file, "time")) {
     layout.snapshots = length("time");
+  }
+  // Without those datasets these names can be a user's parameters.
+  for (const auto& [name, size] :
+       {std::pair{"target", &layout.targets}, {"transit", &layout.transits}}) {
+    if (hdf5::has_dataset(file, name) &&
+        !hdf5::has_scale(hdf5::open_dataset(file, name), 0, "member")) {
+      *size = length(name);
+    }
   }
   for (const std::string& name : hdf5::list(file)) {
     if (!hdf5::has_dataset(file, name)) {
@@ -171,6 +173,13 @@ std::vector<std::string> ResultReader::bodies() const {
       throw changed("body");
     }
     return names;
+  });
+}
+
+std::vector<std::string> ResultReader::targets() const {
+  return guarded([&] {
+    return layout_.targets == 0 ? std::vector<std::string>()
+                                : hdf5::read_texts(hdf5::open_dataset(source_->file, "target"));
   });
 }
 

@@ -23,6 +23,7 @@ class ResultReader {
   const Layout& layout() const { return layout_; }
 
   std::vector<std::string> bodies() const;
+  std::vector<std::string> targets() const;
   std::vector<std::int32_t> primaries() const;
   std::vector<Axis> axes() const;
   std::vector<double> times() const;
@@ -59,6 +60,9 @@ inline constexpr std::uint64_t rows_per_scan = 1 << 17;
 /// For each of those rows, the suspect bits of the member and of its massless bodies together.
 std::vector<std::int8_t> suspect_bits(const ResultReader& reader, std::uint64_t first_row,
                                       std::uint64_t rows);
+/// Counts its status, and its `own` suspect bits and those of its bodies.
+void add_member(Status status, std::int8_t own, std::span<const std::int8_t> bodies,
+                ResultTotals& totals);
 /// All but the energy errors.
 ResultTotals count_outcomes(const ResultReader& reader);
 /// Takes a few passes over the file, and a fixed amount of memory.

@@ -13,8 +13,9 @@ namespace kickdrift {
 /// What a result file holds besides its header and columns.
 struct Coordinates {
   std::span<const std::string> bodies;
-  std::span<const std::int32_t> primaries;  ///< Empty unless there are elements.
+  std::span<const std::int32_t> primaries;  ///< Empty unless there are elements or extremes.
   std::span<const Axis> axes;
+  std::vector<std::string> targets = {};
 };
 
 Coordinates coordinates_of(const SweepPlan& plan);

@@ -84,24 +84,37 @@ std::vector<std::int8_t> suspect_bits(const ResultReader& reader, std::uint64_t 
   return bits;
 }
 
+void add_member(Status status, std::int8_t own, std::span<const std::int8_t> bodies,
+                ResultTotals& totals) {
+  const int index = static_cast<int>(status) + 1;
+  if (index < 0 || index >= std::ssize(status_names)) {
+    throw InputError("the result holds a status that this kickdrift does not know");
+  }
+  ++totals.status_counts[index];
+  if (const std::int8_t bits = all_bits(own, bodies); bits != 0 && status != Status::pending) {
+    ++totals.suspect;
+    totals.suspect_bodies += bodies.size() - std::ranges::count(bodies, 0);
+    totals.suspect_bits = static_cast<std::int8_t>(totals.suspect_bits | bits);
+  }
+}
+
 ResultTotals count_outcomes(const ResultReader& reader) {
   ResultTotals totals;
   const std::uint64_t rows = reader.layout().rows;
   for (std::uint64_t first = 0; first < rows; first += rows_per_scan) {
     const std::uint64_t count = std::min(rows_per_scan, rows - first);
     const Block statuses = reader.read(reader.column("status"), 0, first, count);
+    if (const Column* column = reader.layout().find("outcome");
+        column != nullptr && column->holds_outcomes()) {
+      totals.outcome_counts.resize(scattering_names.size());
+      const Block outcomes = reader.read(*column, 0, first, count);
+      for (std::size_t kind = 0; kind < scattering_names.size(); ++kind) {
+        totals.outcome_counts[kind] +=
+            std::ranges::count(values_of<std::int8_t>(outcomes), static_cast<std::int8_t>(kind));
+      }
+    }
     for_each_suspicion(reader, first, count, [&](std::size_t i, std::int8_t own, auto bodies) {
-      const Status status = values_of<Status>(statuses)[i];
-      const int index = static_cast<int>(status) + 1;
-      if (index < 0 || index >= std::ssize(status_names)) {
-        throw InputError("the result holds a status that this kickdrift does not know");
-      }
-      ++totals.status_counts[index];
-      if (const std::int8_t bits = all_bits(own, bodies); bits != 0 && status != Status::pending) {
-        ++totals.suspect;
-        totals.suspect_bodies += bodies.size() - std::ranges::count(bodies, 0);
-        totals.suspect_bits = static_cast<std::int8_t>(totals.suspect_bits | bits);
-      }
+      add_member(values_of<Status>(statuses)[i], own, bodies, totals);
     });
   }
   return totals;

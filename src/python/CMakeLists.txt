@@ -44,6 +44,6 @@ target_link_libraries(kickdrift_python PRIVATE kickdrift_command_line)
 target_link_options(kickdrift_python PRIVATE LINKER:--exclude-libs,ALL)
 set_target_properties(kickdrift_python PROPERTIES
   OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package})
-# A few calls are made for each run, so optimising them would only slow the build.
-target_compile_options(kickdrift_python PRIVATE -O0)
+# Few calls are made for each run, so optimising them more would only slow the build.
+target_compile_options(kickdrift_python PRIVATE -O1)
 target_compile_options(nanobind-static PRIVATE -O0)

@@ -3,16 +3,25 @@
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/filesystem.h>
+#include <nanobind/stl/map.h>
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
+#include <mutex>
 #include <utility>
 
 #include "components/component.hpp"
+#include "engine/destination.hpp"
+#include "engine/memory_run.hpp"
+#include "input/limits.hpp"
+#include "input/text.hpp"
 #include "kickdrift/command_line.hpp"
 #include "kickdrift/error.hpp"
 #include "kickdrift/run.hpp"
 #include "kickdrift/states.hpp"
+#include "output/attributes.hpp"
+#include "output/result_writer.hpp"
 
 namespace nb = nanobind;
 
@@ -54,11 +63,18 @@ Sweep from_arrays(std::vector<std::string> names, const Array& mass, const Array
                          settings);
 }
 
-/// `options` is a `kickdrift._run.Options`. Returns whether any member stayed finite.
-bool run_sweep(const Sweep& sweep, const std::filesystem::path& output, nb::handle options,
-               nb::handle on_progress, nb::handle on_warning) {
+/// With no text it reads the file.
+Sweep read_sweep(const std::optional<std::string>& text, const std::filesystem::path& file,
+                 const std::vector<std::string>& overrides,
+                 std::map<std::string, std::string> tables, std::vector<std::string> inputs) {
+  return Sweep::from_text(
+      text ? *text : read_bytes(file, input_limits::run_file_bytes, Place("run file")), file,
+      overrides, {std::move(tables), std::move(inputs)});
+}
+
+/// `options` is a `kickdrift._run.Options`.
+RunOptions request_of(nb::handle options) {
   RunOptions request;
-  request.output = output;
   request.backend = {.name = nb::cast<std::string>(options.attr("backend")),
                      .threads = nb::cast<int>(options.attr("threads")),
                      .simd = nb::cast<std::string>(options.attr("simd")),
@@ -73,11 +89,15 @@ bool run_sweep(const Sweep& sweep, const std::filesystem::path& output, nb::hand
   } else if (nb::cast<bool>(options.attr("overwrite"))) {
     request.if_exists = IfExists::overwrite;
   }
-  request.on_progress = [&](const RunProgress& now) {
+  return request;
+}
+
+RunOptions with_callbacks(RunOptions request, nb::handle on_progress, nb::handle on_warning) {
+  request.on_progress = [on_progress](const RunProgress& now) {
     const nb::gil_scoped_acquire gil;
     on_progress(now.members, now.members_done, now.member_steps, now.seconds, now.seconds_left);
   };
-  request.on_warning = [&](const std::string& warning) {
+  request.on_warning = [on_warning](const std::string& warning) {
     const nb::gil_scoped_acquire gil;
     on_warning(decoded(warning));
   };
@@ -89,10 +109,124 @@ bool run_sweep(const Sweep& sweep, const std::filesystem::path& output, nb::hand
     }
     return false;
   };
+  return request;
+}
+
+/// Returns whether any member stayed finite.
+bool run_sweep(const Sweep& sweep, const std::filesystem::path& output, nb::handle options,
+               nb::handle on_progress, nb::handle on_warning) {
+  RunOptions request = with_callbacks(request_of(options), on_progress, on_warning);
+  request.output = output;
   const nb::gil_scoped_release release;
   const RunSummary summary = run(sweep, request);
   return summary.members == 0 || summary.totals.count(Status::non_finite) < summary.members;
 }
+
+nb::object array_of(std::vector<std::byte> bytes, ValueType type,
+                    const std::vector<std::size_t>& shape) {
+  auto held = std::make_unique<std::vector<std::byte>>(std::move(bytes));
+  held->reserve(1);  // NumPy wants an address even for no values.
+  std::byte* values = held->data();
+  const nb::capsule owner(
+      held.release(), [](void* all) noexcept { delete static_cast<std::vector<std::byte>*>(all); });
+  const std::array types = {nb::dtype<std::int8_t>(), nb::dtype<std::int32_t>(),
+                            nb::dtype<std::int64_t>(), nb::dtype<double>()};
+  return nb::cast(nb::ndarray<nb::numpy>(values, shape.size(), shape.data(), owner, nullptr,
+                                         types.at(static_cast<int>(type))));
+}
+
+nb::dict dict_of(const Attributes& attributes) {
+  nb::dict dict;
+  for (const auto& [name, value] : attributes) {
+    const auto* text = std::get_if<std::string>(&value);
+    dict[name] = text != nullptr
+                     ? decoded(*text)
+                     : std::visit([](const auto& held) { return nb::cast(held); }, value);
+  }
+  return dict;
+}
+
+/// A sweep that has been checked and has its back ends, for runs in memory.
+class Prepared {
+ public:
+  Prepared(Sweep sweep, nb::handle options, nb::handle on_warning) : sweep_(std::move(sweep)) {
+    RunOptions request = with_callbacks(request_of(options), {}, on_warning);
+    const nb::gil_scoped_release release;
+    options_ = ready_for_memory(sweep_, std::move(request));
+  }
+
+  /// The wanted datasets that run over members. `inputs` is over (input, row), or empty.
+  nb::dict run(const Array& inputs, const std::vector<std::string>& wanted, nb::handle on_progress,
+               nb::handle on_warning) {
+    RunOptions request = with_callbacks(options_, on_progress, on_warning);
+    request.on_progress = on_progress.is_none() ? nullptr : request.on_progress;
+    MemoryResult result;
+    {
+      const nb::gil_scoped_release release;
+      const std::lock_guard lock(running_);
+      result = run_in_memory(
+          inputs.size() > 0 ? sweep_.with_inputs({inputs.data(), inputs.size()}) : sweep_, request,
+          wanted);
+    }
+    nb::dict arrays;
+    for (std::size_t i = 0; const Column& column : result.layout.columns) {
+      std::vector<std::size_t> shape;
+      for (const std::string& dimension : dimensions_of(column.shape)) {
+        shape.push_back(result.layout.length_of(dimension));
+      }
+      if (std::vector<std::byte>& values = result.values[i++];
+          !values.empty() || result.layout.rows == 0) {
+        arrays[column.name.c_str()] = array_of(std::move(values), column.type, shape);
+      }
+    }
+    return arrays;
+  }
+
+  /// The root's attributes, and for each dataset its dimensions, its attributes and, unless it runs
+  /// over members, its values.
+  nb::tuple describe() const {
+    const SweepPlan& plan = sweep_.plan();
+    const UnitNames units = unit_names(plan.units);
+    const Coordinates coordinates = coordinates_of(plan);
+    nb::dict datasets;
+    std::set<std::string> taken;
+    const auto add = [&](const std::string& name, const std::vector<std::string>& dimensions,
+                         const Attributes& attributes, const auto& values) {
+      datasets[name.c_str()] = nb::make_tuple(dimensions, dict_of(attributes), values);
+      taken.insert(name);
+    };
+    std::vector<double> times(plan.output.snapshots);
+    for (std::size_t i = 0; i < times.size(); ++i) {
+      times[i] = snapshot_time(plan, i).hi;
+    }
+    add("time", {"time"}, labels("time", units.time), times);
+    add("body", {"body"}, {}, plan.body_names);
+    add("target", {"target"}, {}, coordinates.targets);
+    for (const Column& column : layout_for(plan, options_.shard).columns) {
+      add(column.name, dimensions_of(column.shape), attributes_of(column), nb::none());
+    }
+    add("primary", {"body"}, labels(primary_meaning),
+        std::vector(coordinates.primaries.begin(), coordinates.primaries.end()));
+    const std::vector<std::string> axes = axis_names(plan.axes, taken);
+    for (std::size_t i = 0; i < axes.size(); ++i) {
+      add(axes[i], {axes[i]}, attributes_of(plan.axes[i], units), plan.axes[i].values);
+    }
+    ResultHeader header = header_for(plan, options_.shard);
+    const Hardware hardware = hardware_of({options_.backends, {}});
+    header.backend = hardware.backend;
+    header.device = hardware.device;
+    header.complete = true;
+    header.run_id = run_id_of(plan, options_.shard);
+    Attributes root = attributes_of(header);
+    root.emplace_back("sweep_axes", axes);
+    return nb::make_tuple(dict_of(root), datasets);
+  }
+
+ private:
+  Sweep sweep_;
+  RunOptions options_;
+  std::mutex running_;
+};
 
 int run_program(const std::vector<std::filesystem::path>& arguments) {
   std::vector<std::string> words(arguments.begin(), arguments.end());
@@ -115,8 +249,8 @@ NB_MODULE(_core, module) {
   add_exception<RunError>(module, "RunError", PyExc_RuntimeError,
                           "A valid request failed while it ran: a device or a disk.");
   nb::class_<Sweep>(module, "Sweep")
-      .def_static("from_file", &Sweep::from_file, WithoutGil())
-      .def_static("from_text", &Sweep::from_text, WithoutGil())
+      .def_static("read", &read_sweep, nb::arg().none(), nb::arg(), nb::arg(), nb::arg(), nb::arg(),
+                  WithoutGil())
       .def_static("from_arrays", &from_arrays, WithoutGil())
       .def("input_paths", [](const Sweep& sweep) {
         std::vector<std::filesystem::path> paths;
@@ -125,6 +259,10 @@ NB_MODULE(_core, module) {
         }
         return paths;
       });
+  nb::class_<Prepared>(module, "Prepared")
+      .def(nb::init<Sweep, nb::handle, nb::handle>())
+      .def("run", &Prepared::run, nb::arg(), nb::arg(), nb::arg().none(), nb::arg())
+      .def("describe", &Prepared::describe);
   module.def("system_keys", &components::system_keys);
   module.def("output_keys", &components::output_keys);
   module.def("run", &run_sweep);

@@ -38,6 +38,7 @@ class Run final : public mergers::Segment {
   Run(const Problem& problem, const Members& members, std::span<const Wide> delays, int threads,
       Noise noise)
       : problem_(adaptive_part(problem)), threads_(threads) {
+    ends_.t_end = members.t_end;
     members_.reserve(members.count);
     for (std::size_t i = 0; i < members.count; ++i) {
       members_.emplace_back(problem_, members, i, noise, delays.empty() ? Wide{} : delays[i]);
@@ -50,7 +51,9 @@ class Run final : public mergers::Segment {
   bool advance(Wide time, const Interrupt& interrupt) override {
     using Clock = std::chrono::steady_clock;
     std::vector<Member<Real>*> moving;
+    std::vector<Real> goals;
     for (Member<Real>& member : members_) {
+      goals.push_back(time_for(moving.size(), time));
       moving.push_back(&member);
     }
     while (true) {
@@ -58,7 +61,8 @@ class Run final : public mergers::Segment {
       in_parallel(moving.size(), [&](std::size_t i) {
         // The first member always takes a step, so that a stalled machine still makes headway.
         for (bool owed = i == 0; moving[i] && (owed || Clock::now() < pause); owed = false) {
-          moving[i] = moving[i]->step_towards(widen<Real>(time)) ? moving[i] : nullptr;
+          moving[i] =
+              moving[i]->step_towards(goals[moving[i] - members_.data()]) ? moving[i] : nullptr;
         }
       });
       std::erase(moving, nullptr);
@@ -74,10 +78,10 @@ class Run final : public mergers::Segment {
   States observe(Wide time) override {
     States states = unknown_states();
     in_parallel(members_.size(), [&](std::size_t i) {
-      const Member<Real> copy = members_[i].landed(widen<Real>(time));
+      const Member<Real> copy = members_[i].landed(time_for(i, time));
       std::size_t body = i * problem_.bodies;
       for (const auto& end : copy.ends()) {
-        if (!copy.before(end.time, widen<Real>(time))) {
+        if (!copy.before(end.time, time_for(i, time))) {
           store(states.position, body, end.q);
           store(states.velocity, body, end.v);
         }
@@ -102,11 +106,14 @@ class Run final : public mergers::Segment {
                     std::vector<Status>(bodies), std::vector<double>(bodies),
                     std::vector<std::int8_t>(bodies)};
     mergers::add_impacts(problem_, result);
-    const auto reported = [&](Status status, Real time) {
-      return status == Status::finished ? problem_.t_end.hi : static_cast<double>(time);
-    };
+    result.notes.resize(bodies * components::note_width(problem_));
     in_parallel(members_.size(), [&](std::size_t i) {
-      const Member<Real> copy = members_[i].landed(widen<Real>(goal));
+      const auto reported = [&](Status status, Real time) {
+        return status == Status::finished ? end_of(problem_, ends_, i).hi
+                                          : static_cast<double>(time);
+      };
+      const Member<Real> copy = members_[i].landed(time_for(i, goal));
+      std::ranges::copy(copy.notes(), result.notes.data() + i * copy.notes().size());
       result.members[i] = copy.outcome();
       result.members[i].final_time = reported(result.members[i].status, copy.time());
       result.members[i].elapsed = to_wide(copy.time() - widen<Real>(problem_.t_start));
@@ -129,9 +136,9 @@ class Run final : public mergers::Segment {
 
   Progress progress() const override {
     const Real start = widen<Real>(problem_.t_start);
-    const Real span = widen<Real>(problem_.t_end) - start;
     Progress sum;
-    for (const Member<Real>& member : members_) {
+    for (std::size_t i = 0; const Member<Real>& member : members_) {
+      const Real span = time_for(i++, problem_.t_end) - start;
       const bool done = member.ended() || span == 0;
       sum.members_done += done ? 1 : static_cast<double>((member.time() - start) / span);
       sum.member_steps += member.steps();
@@ -164,6 +171,10 @@ class Run final : public mergers::Segment {
   }
 
  private:
+  Real time_for(std::size_t member, Wide time) const {
+    return widen<Real>(own_time(problem_, ends_, member, time));
+  }
+
   void in_parallel(std::size_t count, const std::function<void(std::size_t)>& work) const {
 #pragma omp parallel for schedule(dynamic) num_threads(threads_) if (count > 1)
     for (std::size_t i = 0; i < count; ++i) {
@@ -177,6 +188,7 @@ class Run final : public mergers::Segment {
   }
 
   Problem problem_;
+  Members ends_;
   int threads_;
   std::vector<Member<Real>> members_;
 };
@@ -184,8 +196,10 @@ class Run final : public mergers::Segment {
 Capabilities reference_capabilities() {
   Capabilities own = {
       "reference",
-      {"kinetic", "kepler", "regularized", "hybrid", "gravity", "gr", "model", "escape",
-       "encounter", "megno", "energy_error", "least_separation", "mergers", "resolution"}};
+      {"kinetic", "kepler",     "regularized", "hybrid",   "gravity",      "gr",
+       "model",   "escape",     "encounter",   "megno",    "energy_error", "least_separation",
+       "mergers", "resolution", "notes",       "resolved", "element_stop", "extremes",
+       "closest", "transits"}};
   for (const auto& [kind, act] : force_table<Quad>()) {
     own.components.push_back(kind);
   }

@@ -4,7 +4,7 @@
 #include <memory>
 #include <optional>
 
-#include "components/component.hpp"
+#include "components/observers/scattering.hpp"
 #include "reference/noise.hpp"
 #include "reference/observers/megno.hpp"
 #include "reference/observers/resolution.hpp"
@@ -32,7 +32,8 @@ class Member {
         noise_(noise),
         phase_(setup_->start),
         ends_(problem.bodies),
-        reasons_(problem.bodies) {
+        reasons_(problem.bodies),
+        notes_(*setup_, members, index) {
     setup_->bodies.for_each_pair([&](std::size_t i, std::size_t j) {
       least_ = std::min(least_, norm(to_double(phase_.q[j] - phase_.q[i])));
     });
@@ -110,6 +111,7 @@ class Member {
   Real time() const { return phase_.t; }
   std::int64_t steps() const { return steps_; }
   const std::vector<End>& ends() const { return ends_; }
+  const std::vector<double>& notes() const { return notes_.values; }
 
   /// Of a member that has ended.
   Outcome outcome() const {
@@ -166,6 +168,7 @@ class Member {
       record(shadow_.megno_moment);
       std::ranges::for_each(reasons_, std::ref(record));
     }
+    std::ranges::for_each(notes_.values, std::ref(record));
   }
 
  private:
@@ -264,8 +267,8 @@ class Member {
     if (taken == 0) {
       return;
     }
-    for (const auto& event :
-         StepSearch<Real>(*setup_, from, phase_, taken, whole).events(follows_pairs(), least_)) {
+    for (const auto& event : StepSearch<Real>(*setup_, from, phase_, taken, whole)
+                                 .events(follows_pairs(), least_, notes_)) {
       stop(event.cause, event.state);
     }
   }
@@ -287,7 +290,7 @@ class Member {
   }
 
   void stop_on_thresholds() {
-    const Stops& stops = setup_->problem.stops;
+    const Stops& stops = setup_->stops;
     if (stops.energy_error > 0 && !ended() &&
         setup_->energy_error(setup_->dynamics->invariants(physical())) > stops.energy_error) {
       end_member({Status::energy_error}, physical());
@@ -295,6 +298,27 @@ class Member {
     if (stops.megno > 0 && !ended() && shadow_.megno() > stops.megno) {
       end_member({Status::megno}, physical());
     }
+    if (stops.resolved > 0 && !ended() && is_resolved(physical())) {
+      end_member({Status::resolved}, physical());
+    }
+  }
+
+  /// The rules are the kernels' own, so published cases are their only check.
+  bool is_resolved(const Phase<Real>& state) const {
+    const Bodies<Real>& bodies = setup_->bodies;
+    kernels::Grouping grouping;
+    for (std::size_t i = 0; i < state.q.size(); ++i) {
+      const Vec<double> q = to_double(state.q[i]);
+      const Vec<double> v = to_double(state.v[i]);
+      if (state.live[i]) {
+        grouping.add_body(
+            {{q.x, q.y, q.z}, {v.x, v.y, v.z}},
+            static_cast<double>(bodies.g * bodies.mass[i] + bodies.listed.gain(i, state.t)),
+            setup_->radius_at(i, state.t));
+      }
+    }
+    grouping.join_bound_pairs();
+    return grouping.is_settled(setup_->stops.resolved, static_cast<double>(setup_->direction));
   }
 
   /// A massless body stops alone, unless it is the last.
@@ -343,6 +367,7 @@ class Member {
   Shadow<Real> shadow_;
   std::vector<End> ends_;
   std::vector<std::int8_t> reasons_;  ///< Each body's bits of `suspect`, but for the energy.
+  Notes<Real> notes_;
 };
 
 }  // namespace kickdrift::reference

@@ -5,6 +5,7 @@
 #include "components/component.hpp"
 #include "core/conservation.hpp"
 #include "core/jacobi.hpp"
+#include "core/own_settings.hpp"
 #include "kickdrift/error.hpp"
 #include "kickdrift/model.hpp"
 #include "reference/sector_bend.hpp"
@@ -21,6 +22,7 @@ class Setup {
  public:
   Setup(const Problem& shared, const Members& members, std::size_t member, Wide delay)
       : problem(shared),
+        stops(stops_of(shared, members, member)),
         bodies(read_bodies(members, member, delay)),
         dynamics(make_dynamics(members, member)),
         stepper(shared.scheme, *dynamics) {
@@ -28,6 +30,7 @@ class Setup {
     for (std::size_t i = first; i < first + problem.bodies; ++i) {
       start.q.push_back(read_vector(members.position, i));
       start.v.push_back(read_vector(members.velocity, i));
+      numbers.push_back(members.identity.empty() ? i - first : members.identity[i]);
       radius.push_back(problem.stops.collision ? members.radius[i] : 0);
     }
     start.t = widen<Real>(problem.t_start) + widen<Real>(delay);
@@ -127,6 +130,8 @@ class Setup {
   }
 
   const Problem& problem;
+  Stops stops;
+  std::vector<std::size_t> numbers;  ///< As in `Members::identity`.
   Bodies<Real> bodies;
   std::unique_ptr<Dynamics<Real>> dynamics;
   Stepper<Real> stepper;

@@ -24,12 +24,14 @@ std::vector<const Node*> entries_of(const RunFile& file, std::string_view name) 
   return one_or_many(node);
 }
 
+ValueReader::Scope scope_of(const BodyRule& rule) {
+  return rule.counted && rule.form != Form::plummer ? ValueReader::Scope::body
+                                                    : ValueReader::Scope::member;
+}
+
 /// Reads one value, and refuses at its own line a constant, grid or list that is out of range.
 void read_field(RunFile& file, const Node& node, Field field, DraftBody& body) {
-  const auto scope = body.rule.counted && body.rule.form != Form::plummer
-                         ? ValueReader::Scope::body
-                         : ValueReader::Scope::member;
-  const Slot slot = file.values.read(node, body.name + "." + node.key, scope);
+  const Slot slot = file.values.read(node, body.name + "." + node.key, scope_of(body.rule));
   body.rule.slots[field] = slot;
   const Definition& definition = file.definition;
   std::span<const Wide> known;
@@ -58,6 +60,40 @@ void clear_group(const Node& node, std::span<const Field> group, BodyRule& rule)
   }
 }
 
+/// The three numbers of a flyby take the place of an orbit's size, shape and phase.
+void check_flyby(const Node& node, DraftBody& body) {
+  if (node.find("v_inf") == nullptr) {
+    if (const Node* given = node.find(node.find("impact") != nullptr ? "impact" : "distance")) {
+      given->place.fail("'{}' belongs to a flyby; give its speed at infinity, v_inf", given->key);
+    }
+    return;
+  }
+  require_key(node, "a flyby", "distance");
+  for (const Field field : {Field::a, Field::period, Field::q, Field::e, Field::mean_anomaly,
+                            Field::true_anomaly, Field::time_since_peri}) {
+    if (const Node* given = node.find(name_of(field))) {
+      given->place.fail("'{}' follows from v_inf, impact and distance; leave it out", given->key);
+    }
+    body.rule.slots[field] = absent;
+  }
+}
+
+void read_orientation(RunFile& file, const Node& node, DraftBody& body) {
+  const Node& orientation = *node.find("orientation");
+  as_choice(orientation, {"random"});
+  if (body.rule.form != Form::elements) {
+    orientation.place.fail("orientation turns an orbit; give a, period, q or v_inf");
+  }
+  for (const Field field : {Field::inc, Field::node, Field::peri}) {
+    if (const Node* given = node.find(name_of(field))) {
+      given->place.fail("orientation = \"random\" draws '{}'; leave one of them out", given->key);
+    }
+    body.rule.slots[field] = file.values.add_draw(
+        field == Field::inc ? Variable::Kind::isotropic : Variable::Kind::uniform, {0, 360},
+        fmt::format("{}.{}", body.name, name_of(field)), scope_of(body.rule), orientation.place);
+  }
+}
+
 /// Decides between elements and a Cartesian state. `body` may hold the values of a table's row.
 void choose_form(const Node& node, DraftBody& body) {
   const Node* cartesian = nullptr;
@@ -79,7 +115,7 @@ void choose_form(const Node& node, DraftBody& body) {
   if (element == nullptr) {
     return;
   }
-  if (!from_elements && at_most_one(node, {"a", "period", "q"}) == nullptr) {
+  if (!from_elements && at_most_one(node, {"a", "period", "q", "v_inf"}) == nullptr) {
     element->place.fail(
         "body {} has '{}' but no orbit's size; give a, period or q{}", shown(body.name),
         element->key, rule.has(Field::x) ? ", which replaces the Cartesian state of its file" : "");
@@ -102,12 +138,17 @@ void read_body(RunFile& file, const Node& node, DraftBody& body) {
   if (const Node* around = node.find("around")) {
     body.around = as_text(*around);
   }
+  body.as_pair = flag_or(node, "as_pair", false);
+  check_flyby(node, body);
   choose_form(node, body);
   rule.first_variable = file.definition.body_variables.size();
   for (const Field field : all_fields) {
     if (const Node* given = node.find(name_of(field))) {
       read_field(file, *given, field, body);
     }
+  }
+  if (node.find("orientation") != nullptr) {
+    read_orientation(file, node, body);
   }
   rule.end_variable = file.definition.body_variables.size();
 }
@@ -158,7 +199,7 @@ void warn_of_near_name(RunFile& file, const DraftBody& body,
 
 /// Adds each [[body]], or lays it over the body of a file that has its name.
 void add_run_file_bodies(RunFile& file, std::vector<DraftBody>& bodies) {
-  Words keys = {"name", "around", "count"};
+  Words keys = {"name", "around", "count", "orientation", "as_pair"};
   keys.insert(keys.end(), field_names.begin(), field_names.end() - 1);
   const std::size_t from_files = bodies.size();
   const std::vector<const Node*> entries = entries_of(file, "body");

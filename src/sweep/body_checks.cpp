@@ -47,6 +47,11 @@ const char* range_flaw(Field field, double value) {
       return value < 0 ? "an eccentricity cannot be negative" : nullptr;
     case Field::a:
       return value == 0 ? "it cannot be zero" : nullptr;
+    case Field::impact:
+      return value < 0 ? "it cannot be negative; turn the orbit with inc = 180" : nullptr;
+    case Field::v_inf:
+      return value <= 0 ? "it must be above zero; for a parabola, give q and e = 1" : nullptr;
+    case Field::distance:
     case Field::period:
     case Field::q:
     case Field::mu:

@@ -104,6 +104,9 @@ class BodyList {
       rule.place.fail("a member has more than the limit of {} bodies", input_limits::bodies);
     }
     find_primary(body);
+    if (body.as_pair) {
+      add_pair(rule, first);
+    }
     if (number_of(body.name) ||
         !entries_.emplace(body.name, Entry{first, rule.counted ? rule.count : 0}).second) {
       refuse_twins(body.name, rule.place);
@@ -146,6 +149,14 @@ class BodyList {
     const bool within =
         index < group->second.count && plan_.body_names[group->second.first + index] == name;
     return within ? std::optional(group->second.first + index) : std::nullopt;
+  }
+
+  void add_pair(const BodyRule& rule, std::size_t body) {
+    if (rule.primary < 0 || rule.counted || definition_.rule_of(rule.primary).counted) {
+      rule.place.fail(
+          "as_pair joins one body to one other; name that with 'around', and give neither a count");
+    }
+    definition_.pairs.push_back({static_cast<std::size_t>(rule.primary), body});
   }
 
   void find_primary(DraftBody& body) const {
@@ -208,6 +219,23 @@ void order_bodies(RunFile& file, std::vector<DraftBody>& bodies, std::size_t fro
   if (primary != bodies.end()) {
     std::rotate(bodies.begin(), primary, primary + 1);
   }
+}
+
+BodyRange bodies_named(const RunFile& file, const Node& node) {
+  const Words& names = file.plan().body_names;
+  if (const auto found = std::ranges::find(names, as_text(node)); found != names.end()) {
+    const std::size_t body = found - names.begin();
+    return {body, body + 1};
+  }
+  Words known;
+  for (const BodyRule& rule : file.definition.rules) {
+    const std::string& first = names[rule.first_body];
+    if (known.emplace_back(rule.counted ? first.substr(0, first.rfind('_')) : first) == node.text) {
+      return {rule.first_body, rule.first_body + rule.count};
+    }
+  }
+  node.place.fail("there is no body {}{}", shown(node.text),
+                  key_hint(node.text, known, HintScope::these_keys));
 }
 
 void number_bodies(Definition& definition, std::vector<DraftBody>& bodies) {

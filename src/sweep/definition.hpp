@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <limits>
 #include <map>
 #include <string>
 #include <vector>
@@ -22,7 +23,7 @@ inline constexpr Slot absent = 0;
 enum class Dependence : std::uint8_t { constant, axis, random };
 
 struct Variable {
-  enum class Kind { levels, expression, uniform, log_uniform, normal, rayleigh };
+  enum class Kind { levels, expression, uniform, log_uniform, power, normal, rayleigh, isotropic };
 
   Kind kind = Kind::levels;
   Slot slot = absent;
@@ -80,6 +81,7 @@ struct ReadOptions {
   const InitialStates* states = nullptr;  ///< The first bodies, unless null.
   /// Only to make the members of an old result again: it inherits nothing and is not probed.
   bool as_source = false;
+  const Supplies* supplies = nullptr;
 };
 
 struct Sweep::Definition {
@@ -110,15 +112,34 @@ struct Sweep::Definition {
   std::vector<Stride> strides;
 
   std::vector<BodyRule> rules;
+  /// With `as_pair`: what was given for the primary holds for the two together.
+  struct Pair {
+    std::size_t primary;
+    std::size_t body;
+  };
+  std::vector<Pair> pairs;
   std::vector<ForceRule> forces;
   std::vector<Slot> force_numbers;  ///< As in `Members`, as is the next.
   std::vector<Slot> body_force_numbers;
   std::vector<Slot> model_parameters;
   Slot dt = absent;
+  Slot steps = absent;
+  Slot t_end = absent;  ///< Only where it varies, as are the thresholds.
+  struct Threshold {
+    double Stops::*value;
+    Slot slot;
+    Place place;
+  };
+  std::vector<Threshold> thresholds;
+  /// That all tracks cover.
+  double earliest_time = -std::numeric_limits<double>::infinity();
+  double latest_time = std::numeric_limits<double>::infinity();
+  std::vector<Slot> inputs;
   Slot softening = absent;
-  Slot index = absent;        ///< A body's position within its `count`.
-  bool counts_steps = false;  ///< The run file gives `steps` for `dt`.
+  Slot index = absent;  ///< A body's position within its `count`.
   Place dt_place;
+  Place t_end_place;
+  Place output_place;
   Place gr_place;
   Place system_place;
 };

@@ -13,24 +13,6 @@ namespace {
 using components::ForceKey;
 using Source = components::ForceTraits::Source;
 
-/// A body, or all of a `count` or a cluster.
-BodyRange bodies_named(const RunFile& file, const Node& node) {
-  const Words& names = file.plan().body_names;
-  if (const auto found = std::ranges::find(names, as_text(node)); found != names.end()) {
-    const std::size_t body = found - names.begin();
-    return {body, body + 1};
-  }
-  Words known;
-  for (const BodyRule& rule : file.definition.rules) {
-    const std::string& first = names[rule.first_body];
-    if (known.emplace_back(rule.counted ? first.substr(0, first.rfind('_')) : first) == node.text) {
-      return {rule.first_body, rule.first_body + rule.count};
-    }
-  }
-  node.place.fail("there is no body {}{}", shown(node.text),
-                  key_hint(node.text, known, HintScope::these_keys));
-}
-
 bool is_massless(const Definition& definition, std::size_t body) {
   const BodyRule& whole = definition.rule_of(body);
   const Slot mass = (whole.counted ? whole : whole.row(body - whole.first_body)).slots[Field::m];

@@ -30,8 +30,7 @@ class Generator {
         listener_(listener),
         values_(definition),
         forces_(components::force_model(problem_)),
-        gravity_(widen<Real>(problem_.gravitational_constant)),
-        least_dt_(std::abs(problem_.t_end.hi - problem_.t_start.hi) / input_limits::steps) {}
+        gravity_(widen<Real>(problem_.gravitational_constant)) {}
 
   void make(std::size_t row, std::uint64_t member) {
     member_ = member;
@@ -85,12 +84,59 @@ class Generator {
     }
   }
 
+  Wide make_end(std::size_t row) {
+    if (definition_.t_end == absent) {
+      return problem_.t_end;
+    }
+    const Wide end = values_[definition_.t_end];
+    const double start = problem_.t_start.hi;
+    const char* flaw = !std::isfinite(end.hi) ? "it must be finite"
+                       : end.hi != start && (end.hi < start) != (problem_.t_end.hi < start)
+                           ? "all members must run the same way from t_start"
+                       : end.hi < definition_.earliest_time || definition_.latest_time < end.hi
+                           ? "a force's track ends before that"
+                           : nullptr;
+    if (flaw != nullptr) {
+      fail_member(cause_of(definition_.t_end), definition_.t_end_place,
+                  fmt::format("t_end = {}: {}", end.hi, flaw));
+    }
+    return out_.t_end[row] = flaw != nullptr ? problem_.t_start : end;
+  }
+
+  Wide step_for(Quad span) {
+    const double steps = values_[definition_.steps].hi;
+    if (!(1 <= steps && steps <= input_limits::steps &&
+          std::abs(steps - std::round(steps)) <= 1e-9 * steps)) {
+      fail_member(
+          cause_of(definition_.steps), definition_.dt_place,
+          fmt::format("steps = {}: it must be a whole number above zero; round it with rint()",
+                      steps));
+      return 1 + std::abs(static_cast<double>(span));
+    }
+    return span == 0 ? 1 : to_wide((span < 0 ? -span : span) / std::round(steps));
+  }
+
+  void make_stops(std::size_t row) {
+    for (const Definition::Threshold& threshold : definition_.thresholds) {
+      if (const double value = values_[threshold.slot].hi; std::isfinite(value) && value >= 0) {
+        out_.stops[row].*threshold.value = value;
+      } else {
+        fail_member(
+            cause_of(threshold.slot), threshold.place,
+            fmt::format("{} is no threshold; it cannot be negative, and 0 turns it off", value));
+      }
+    }
+  }
+
   /// Bad settings are replaced by harmless ones, so that a back end can still take the member.
   void make_settings(std::size_t row) {
-    const Wide dt = values_[definition_.dt];
-    const bool good_dt = std::isfinite(dt.hi) && dt.hi > 0 && dt.hi >= least_dt_;
-    out_.dt[row] = good_dt ? dt : Wide(1 + least_dt_ * input_limits::steps);
-    if (definition_.dt != absent && !good_dt) {
+    const Quad span = widen(make_end(row)) - widen(problem_.t_start);
+    const double least_dt = std::abs(static_cast<double>(span)) / input_limits::steps;
+    const Wide dt = definition_.steps != absent ? step_for(span) : values_[definition_.dt];
+    make_stops(row);
+    const bool good_dt = std::isfinite(dt.hi) && dt.hi > 0 && dt.hi >= least_dt;
+    out_.dt[row] = good_dt ? dt : Wide(1 + least_dt * input_limits::steps);
+    if (problem_.tolerance == 0 && !good_dt) {
       fail_member(cause_of(definition_.dt), definition_.dt_place,
                   fmt::format("dt = {}: {}", dt.hi,
                               dt.hi > 0 ? "it must be finite, and reach t_end in 2^53 steps"
@@ -214,9 +260,29 @@ class Generator {
     }
   }
 
+  /// With that of its `as_pair` partners from `next` on, for which it stands until they are made.
+  Real mass_standing(std::size_t body, Real own, std::size_t next) const {
+    for (const Definition::Pair& pair : definition_.pairs) {
+      if (pair.primary == body && pair.body >= next) {
+        const BodyRule& rule = definition_.rule_of(pair.body);
+        own +=
+            mass_standing(pair.body, value(rule.row(pair.body - rule.first_body), Field::m), next);
+      }
+    }
+    return own;
+  }
+
+  Real mass_at(std::size_t body, std::size_t now) const {
+    return mass_standing(body, widen<Real>(out_.mass[first_ + body]), now + 1);
+  }
+
+  bool is_paired(std::size_t body) const {
+    return std::ranges::count(definition_.pairs, body, &Definition::Pair::body) > 0;
+  }
+
   void add_to_center(std::size_t body) {
-    const Real mass = widen<Real>(out_.mass[first_ + body]);
-    if (mass == 0) {
+    const Real mass = mass_at(body, body);
+    if (mass == 0 || is_paired(body)) {
       return;
     }
     const Phase<Real> state = state_of(body);
@@ -235,6 +301,11 @@ class Generator {
   Phase<Real> orbital_state(const BodyRule& rule, Real mu) const {
     Conic<Real> conic = {value(rule, Field::q), value(rule, Field::e), value(rule, Field::inc),
                          value(rule, Field::node), value(rule, Field::peri)};
+    if (rule.has(Field::v_inf)) {
+      return state_on(Flyby<Real>{value(rule, Field::v_inf), value(rule, Field::impact),
+                                  value(rule, Field::distance)},
+                      conic, mu);
+    }
     if (!rule.has(Field::q)) {
       const Real a = rule.has(Field::a) ? value(rule, Field::a)
                                         : axis_of_period(value(rule, Field::period), mu);
@@ -261,18 +332,24 @@ class Generator {
     }
     const bool inner = rule.primary == inner_primary;
     const bool named = rule.primary >= 0;
-    const Real primary_mass = named ? widen<Real>(out_.mass[first_ + rule.primary]) : total_mass_;
-    const Real mu = rule.has(Field::mu)
-                        ? value(rule, Field::mu)
-                        : gravity_ * (primary_mass + widen<Real>(out_.mass[first_ + body]));
+    const Real primary_mass = named ? mass_at(rule.primary, body) : total_mass_;
+    const Real mass = mass_at(body, body);
+    const Real mu = rule.has(Field::mu) ? value(rule, Field::mu) : gravity_ * (primary_mass + mass);
     const bool by_elements = rule.form == BodyRule::Form::elements;
     if ((by_elements && mu == 0) || (inner && total_mass_ == 0)) {
       return BodyFlaw{"its primary has no mass either; give one, or change 'around'", Field::m};
     }
     const Phase<Real> state = by_elements ? orbital_state(rule, mu) : given_state(rule);
+    if (is_paired(body) && mass > 0) {
+      store(rule.primary, state_of(rule.primary), state, -mass / (primary_mass + mass));
+    }
     const Phase<Real> origin = named ? state_of(rule.primary) : inner ? moment_ : Phase<Real>{};
     if (store(body, state, origin, inner ? 1 / total_mass_ : 1) || failed_) {
       return std::nullopt;
+    }
+    if (rule.has(Field::v_inf)) {
+      return BodyFlaw{"the flyby never comes that close; raise distance", Field::distance,
+                      Field::impact};
     }
     if (rule.has(Field::true_anomaly) && value(rule, Field::e) >= 1) {
       return BodyFlaw{"the orbit never reaches that angle, which lies past its asymptote",
@@ -328,13 +405,15 @@ class Generator {
     }
     const std::vector<std::string>& names = definition_.plan.body_names;
     const BodyRule& first = definition_.rules.front();
-    if (out_.mass[first_].hi == 0 && (has_central_body(problem_) || problem_.light_speed.hi > 0 ||
-                                      problem_.stops.encounter_hill > 0)) {
+    if (out_.mass[first_].hi == 0 &&
+        (has_central_body(problem_) || problem_.light_speed.hi > 0 ||
+         problem_.stops.encounter_hill > 0 || !problem_.measures.transits.empty())) {
       fail_member(
           cause_of(first.slots[Field::m]), first.place,
-          fmt::format("the first body, {}, has no mass, but the kepler and hybrid splits, gr and "
-                      "encounter_hill take it as the central one; put the star first",
-                      shown(names[0])));
+          fmt::format(
+              "the first body, {}, has no mass, but the kepler and hybrid splits, gr, transits and "
+              "encounter_hill take it as the central one; put the star first",
+              shown(names[0])));
     } else if (total_mass_ == 0 && problem_.split == Split::regularized) {
       fail_member(cause_of(first.slots[Field::m]), first.place,
                   "no body has mass, so the regularized split has nothing to set its steps by; "
@@ -370,7 +449,6 @@ class Generator {
   std::shared_ptr<const components::ForceModel> forces_;
   components::MemberFacts facts_;
   Real gravity_;
-  double least_dt_;
 
   std::uint64_t member_ = 0;
   std::size_t first_ = 0;  ///< The member's first body in the batch.
@@ -409,6 +487,8 @@ Batch generate_members(const Definition& definition, std::span<const std::uint64
   members.velocity.resize(3 * members.mass.size());
   members.dt.resize(members.count);
   members.softening.resize(members.count);
+  members.t_end.resize(definition.t_end != absent ? members.count : 0);
+  members.stops.resize(definition.thresholds.empty() ? 0 : members.count, problem.stops);
   members.force_numbers.resize(members.count * definition.force_numbers.size());
   members.body_force_numbers.resize(members.mass.size() * definition.body_force_numbers.size());
   const auto fill =

@@ -71,6 +71,11 @@ void warn_of_idle_keys(Definition& definition, const Node& root) {
   }
   warn_of_like_bodies(definition);
   warn_of_idle_events(definition.plan, *root.find("stop"));
+  if (const Node* room = root.find("output")->find("max_transits");
+      room != nullptr && definition.plan.problem.measures.transits.empty()) {
+    definition.plan.warnings.push_back(
+        room->place.say("max_transits does nothing without transits"));
+  }
   warn_of_missing_split(definition.plan, *root.find("integrate"));
   const Node& system = *root.find("system");
   if (const Node* c = system.find("c");

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/nearest.hpp"
 #include "input/dates.hpp"
 #include "input/limits.hpp"
 #include "input/quantities.hpp"
@@ -24,6 +25,24 @@ std::string identifier_of(std::string_view heading) {
     name.pop_back();
   }
   return name.find_first_of("0123456789") == 0 ? "_" + name : name;
+}
+
+std::size_t column_named(const Table& table, const Node& name) {
+  Words names;
+  for (const Heading& heading : table.columns()) {
+    names.push_back(heading.name);
+  }
+  for (const bool is_exact : {true, false}) {
+    const auto is_it = [&](const std::string& one) {
+      return is_exact ? one == as_text(name)
+                      : lower_case(identifier_of(one)) == lower_case(identifier_of(name.text));
+    };
+    if (std::ranges::count_if(names, is_it) == 1) {
+      return std::ranges::find_if(names, is_it) - names.begin();
+    }
+  }
+  name.place.fail("the table has no one column {}{} Its columns are: {}", shown(name.text),
+                  did_you_mean(name.text, names), joined(names));
 }
 
 Axis counting_axis(const std::string& key, std::size_t size) {

@@ -46,6 +46,9 @@ class MemberTable {
 /// "Mass ratio" becomes Mass_ratio, and "c.e" c_e.
 std::string identifier_of(std::string_view heading);
 
+/// By its heading, or else the only one that differs from that in case and punctuation.
+std::size_t column_named(const Table& table, const Node& name);
+
 /// An axis whose points are 0, 1, 2, ...
 Axis counting_axis(const std::string& key, std::size_t size);
 

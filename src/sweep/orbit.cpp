@@ -168,6 +168,22 @@ Phase<Real> state_on(const Conic<Real>& conic, Real mu) {
           orient(planar.velocity, square_root(mu / conic.q), frame)};
 }
 
+/// Without the pericentre distance, which is zero for a head-on approach.
+template <class Real>
+Phase<Real> state_on(const Flyby<Real>& flyby, const Conic<Real>& conic, Real mu) {
+  const Orientation<Real> frame = {turn_by(conic.peri), turn_by(conic.inc), turn_by(conic.node)};
+  const Real r = flyby.distance;
+  const Real across = flyby.impact * flyby.speed / r;
+  const Real radial = -square_root(flyby.speed * flyby.speed + 2 * mu / r - across * across);
+  const Real e_cos = r * across * across / mu - 1;
+  const Real e_sin = r * across * radial / mu;
+  const Real e = square_root(e_cos * e_cos + e_sin * e_sin);
+  const Turn<Real> f = {e_cos / e, e_sin / e};
+  return {orient<Real>({f.cos, f.sin, 0}, r, frame),
+          orient<Real>({radial * f.cos - across * f.sin, radial * f.sin + across * f.cos, 0}, 1,
+                       frame)};
+}
+
 template <class Real>
 Real axis_of_period(Real period, Real mu) {
   const Real per_radian = period / (2 * widen<Real>(wide_pi));
@@ -181,6 +197,8 @@ Real axis_of_period(Real period, Real mu) {
 
 template Phase<double> state_on(const Conic<double>&, double);
 template Phase<Quad> state_on(const Conic<Quad>&, Quad);
+template Phase<double> state_on(const Flyby<double>&, const Conic<double>&, double);
+template Phase<Quad> state_on(const Flyby<Quad>&, const Conic<Quad>&, Quad);
 template double axis_of_period(double, double);
 template Quad axis_of_period(Quad, Quad);
 

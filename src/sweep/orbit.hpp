@@ -30,6 +30,18 @@ struct Conic {
 template <class Real>
 Phase<Real> state_on(const Conic<Real>& conic, Real mu);
 
+/// A hyperbola, by its speed and impact parameter at infinity, and a distance on the way in.
+template <class Real>
+struct Flyby {
+  Real speed;
+  Real impact;
+  Real distance;
+};
+
+/// In the plane and with the pericentre of `conic`; NaN if it never comes that close.
+template <class Real>
+Phase<Real> state_on(const Flyby<Real>& flyby, const Conic<Real>& conic, Real mu);
+
 /// Kepler's third law. For double and Quad.
 template <class Real>
 Real axis_of_period(Real period, Real mu);

@@ -71,7 +71,15 @@ class PlacementCheck : public MemberCheck {
         return fmt::format("{0} is placed around {1}, which has no mass; give {1} its m",
                            name(body), name(rule.primary));
       });
-    } else if (!meant && system.mass(body) > far_heavier * primary_mass) {
+    } else if (!meant && rule.has(Field::v_inf) && system.before(body).mass > 1.05 * primary_mass) {
+      light_primaries_.add(body, [&] {
+        return fmt::format(
+            "{} approaches {} alone, and shares its orbital motion; to aim at the centre of mass "
+            "of the bodies before it, give around = \"inner\"",
+            name(body), name(rule.primary));
+      });
+    } else if (!meant && !rule.has(Field::v_inf) &&
+               system.mass(body) > far_heavier * primary_mass) {
       light_primaries_.add(body, [&] {
         return fmt::format(
             "{} is placed around the first body, {}, but has {:.3g} times its mass; check the "
@@ -84,7 +92,8 @@ class PlacementCheck : public MemberCheck {
   void examine_orbit(const Hierarchy& system, const Orbit& real) {
     const std::size_t body = real.body.first;
     const BodyRule& rule = definition().rule_of(body);
-    if (rule.form == BodyRule::Form::plummer) {
+    if (rule.form == BodyRule::Form::plummer ||
+        std::ranges::count(definition().pairs, body, &Definition::Pair::primary) > 0) {
       return;
     }
     if (rule.primary == no_primary) {
@@ -145,7 +154,7 @@ class PlacementCheck : public MemberCheck {
     if (real.body.count > 1 && real.host.count == given.host.count) {
       return fmt::format(
           "the elements of {0} place it alone, not the centre of mass of {1}, so together they "
-          "start {2} about {3}; give {0} a Cartesian state that allows for its companion's motion",
+          "start {2} about {3}; give its companion as_pair = true",
           body, name(real.body), outcome, primary);
     }
     return fmt::format(

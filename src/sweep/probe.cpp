@@ -5,6 +5,7 @@
 
 #include "sweep/generator.hpp"
 #include "sweep/run_file.hpp"
+#include "sweep/slot_values.hpp"
 #include "sweep/warnings.hpp"
 
 namespace kickdrift {
@@ -38,6 +39,41 @@ std::vector<std::uint64_t> choose_probes(const Definition& definition) {
     chosen.insert(i * large_prime % members);
   }
   return {chosen.begin(), chosen.end()};
+}
+
+/// Where members have their own end or thresholds, the problem takes the farthest that is seen.
+void settle_shared_values(Definition& definition, const std::vector<std::uint64_t>& numbers) {
+  if (definition.t_end == absent && definition.thresholds.empty()) {
+    return;
+  }
+  Problem& problem = definition.plan.problem;
+  const auto reach = [&](Wide time) { return std::abs(time.hi - problem.t_start.hi); };
+  std::vector<double> largest(definition.thresholds.size());
+  SlotValues values(definition);
+  for (const std::uint64_t member : numbers) {
+    values.select_member(member);
+    if (const Wide end = values[definition.t_end];
+        definition.t_end != absent && std::isfinite(end.hi) && reach(end) > reach(problem.t_end)) {
+      problem.t_end = end;
+    }
+    for (std::size_t i = 0; i < largest.size(); ++i) {
+      const double value = values[definition.thresholds[i].slot].hi;
+      if (std::isfinite(value) && value > largest[i]) {
+        problem.stops.*definition.thresholds[i].value = largest[i] = value;
+      }
+    }
+  }
+  // That time stands for each member's own end, so no output may have it.
+  if (const std::vector<Wide>& times = definition.plan.output.times;
+      definition.t_end != absent && !times.empty()) {
+    const double direction = problem.t_end.hi < problem.t_start.hi ? -1 : 1;
+    if (direction * (times.back().hi - problem.t_start.hi) < 0) {
+      definition.output_place.fail("the times lie on the other side of t_start from t_end");
+    }
+    problem.t_end = reach(times.back()) >= reach(problem.t_end)
+                        ? std::nextafter(times.back().hi, direction * INFINITY)
+                        : problem.t_end;
+  }
 }
 
 /// The faults of the probed members.
@@ -85,9 +121,11 @@ class Faults {
 void probe_members(Definition& definition) {
   SweepPlan& plan = definition.plan;
   const std::vector<std::uint64_t> numbers = choose_probes(definition);
+  settle_shared_values(definition, numbers);
   const std::array checks = {make_force_check(definition),     make_scale_check(definition),
                              make_placement_check(definition), make_order_check(definition),
-                             make_stop_check(definition),      make_step_check(definition)};
+                             make_stop_check(definition),      make_step_check(definition),
+                             make_measure_check(definition)};
   Faults faults(definition);
   std::size_t examined = 0;
   // Large members are made one at a time.

@@ -130,14 +130,24 @@ class ResultSeed {
     for (const Node* status : one_or_many(node_.find("status"))) {
       wanted[as_choice(*status, statuses)] = true;
     }
+    const Words outcomes(scattering_names.begin(), scattering_names.end());
+    std::set<std::size_t> wanted_outcomes;
+    for (const Node* outcome : one_or_many(node_.find("outcome"))) {
+      wanted_outcomes.insert(as_choice(*outcome, outcomes));
+    }
     std::uint64_t suspects = 0;
     const auto consider = [&](std::uint64_t first, std::uint64_t count) {
       const Block block = reader_.read(column("status", ValueType::int8), 0, first, count);
       const std::vector<std::int8_t> bits = suspect_bits(reader_, first, count);
+      const Block kinds = wanted_outcomes.empty()
+                              ? Block{}
+                              : reader_.read(column("outcome", ValueType::int8), 0, first, count);
       for (std::size_t i = 0; i < count; ++i) {
         const std::size_t index = values_of<std::int8_t>(block)[i] + 1;
         const bool is_suspect = bits[i] != 0;
         if (index < wanted.size() && wanted[index] &&
+            (wanted_outcomes.empty() ||
+             wanted_outcomes.contains(values_of<std::int8_t>(kinds)[i])) &&
             flag_or(node_, "suspect", is_suspect) == is_suspect) {
           rows_.push_back(first + i);
           suspects += is_suspect ? 1 : 0;
@@ -358,7 +368,8 @@ const Node& result_name(const Node& from) {
   if (from.kind != Node::Kind::table) {
     return from;
   }
-  check_keys(from, "ensemble.from", {"file", "members", "status", "suspect", "state", "radii"});
+  check_keys(from, "ensemble.from",
+             {"file", "members", "status", "outcome", "suspect", "state", "radii"});
   return require_key(from, "ensemble.from", "file");
 }
 

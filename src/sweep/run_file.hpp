@@ -16,6 +16,7 @@ struct RunFile {
   Definition& definition;
   ValueReader values;
   const UnitSystem* units = nullptr;  ///< Null where they have no physical size.
+  const Supplies* supplies = nullptr;
 
   /// A table of the root, which is empty if the file lacks it.
   const Node& section(std::string_view name) const;
@@ -32,12 +33,17 @@ struct DraftBody {
   std::string center;
   /// What stored elements are about, where the state is given from the origin.
   std::int32_t reported_primary = 0;
+  bool as_pair = false;
 };
 
 /// The units of [system], on which expressions and tables depend.
 void read_units(RunFile& file);
 /// The rest of [system], then [integrate], [stop] and [output]. The bodies come first.
 void read_settings(RunFile& file);
+/// `output.times`, once the span is known.
+void read_output_times(RunFile& file, const Node& times);
+/// A body, or all of a `count` or a cluster.
+BodyRange bodies_named(const RunFile& file, const Node& node);
 void read_forces(RunFile& file);
 /// Refuses each force at its own line, once the rest of the problem is known.
 void check_forces(const Definition& definition);

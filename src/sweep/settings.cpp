@@ -3,6 +3,7 @@
 #include <limits>
 
 #include "components/forces/model.hpp"
+#include "components/notes.hpp"
 #include "components/rules.hpp"
 #include "input/limits.hpp"
 #include "kickdrift/model.hpp"
@@ -77,11 +78,7 @@ class ComponentSettings final : public components::Settings {
     if (node != nullptr && key_of(name).range == components::Range::positive) {
       return read_positive(file_, *node);
     }
-    const Wide value = node != nullptr ? file_.values.read_constant(*node) : Wide();
-    if (value.hi < 0 && key_of(name).range == components::Range::not_negative) {
-      node->place.fail("{} = {}: a threshold cannot be negative; 0 turns it off", name, value.hi);
-    }
-    return value;
+    return node != nullptr ? file_.values.read_constant(*node) : Wide();
   }
 
   std::size_t count(std::string_view name, std::size_t fallback) override {
@@ -92,6 +89,30 @@ class ComponentSettings final : public components::Settings {
   std::size_t choice(std::string_view name, const Words& words) override {
     const Node* node = find(name);
     return node != nullptr ? as_choice(*node, words) : 0;
+  }
+
+  std::set<std::string> choices(std::string_view name, const Words& words) override {
+    const Node* node = find(name);
+    if (node != nullptr && node->kind == Node::Kind::boolean) {
+      return {words.begin(), as_flag(*node) ? words.end() : words.begin()};
+    }
+    std::set<std::string> chosen;
+    for (const Node* entry : one_or_many(node)) {
+      chosen.insert(words[as_choice(*entry, words)]);
+    }
+    return chosen;
+  }
+
+  std::vector<BodyRange> bodies(std::string_view name) override {
+    const Node* node = find(name);
+    if (node != nullptr && node->kind == Node::Kind::boolean) {
+      return std::vector<BodyRange>(as_flag(*node) ? 1 : 0, {1, file_.problem().bodies});
+    }
+    std::vector<BodyRange> named;
+    for (const Node* entry : one_or_many(node)) {
+      named.push_back(bodies_named(file_, *entry));
+    }
+    return named;
   }
 
   std::optional<Wide> light_speed() const override {
@@ -116,6 +137,29 @@ class ComponentSettings final : public components::Settings {
   RunFile& file_;
   const std::vector<components::Key>& keys_;
 };
+
+void read_threshold(RunFile& file, const components::Key& key) {
+  const Node* node = file.section("stop").find(key.name);
+  double& value = file.problem().stops.*key.threshold;
+  if (node == nullptr) {
+    return;
+  }
+  if (node->kind == Node::Kind::boolean && key.if_true > 0) {
+    value = as_flag(*node) ? key.if_true : 0;
+    return;
+  }
+  const Slot slot = file.values.read(*node, "stop." + node->key);
+  if (file.definition.dependence[slot] != Dependence::constant) {
+    file.definition.thresholds.push_back({key.threshold, slot, node->place});
+    value = 1e9;  // It is on, and the members will tell how large.
+  } else if (value = file.definition.slots[slot].hi; value < 0) {
+    node->place.fail("{} = {}: a threshold cannot be negative; 0 turns it off", key.name, value);
+  } else if (key.if_true > 0 && value >= 0.1) {
+    file.plan().warnings.push_back(node->place.say(
+        "{} = {} is a tolerance, and lets a scattering end while it goes on; use true, for {}",
+        key.name, value, key.if_true));
+  }
+}
 
 void warn_of_tolerance(RunFile& file, const Node& node) {
   const double tolerance = file.problem().tolerance;
@@ -146,10 +190,11 @@ void read_step(RunFile& file, const Node& integrate) {
         "regularized steps differ in length, so their number cannot be set; give dt "
         "or tolerance");
   } else {
-    file.definition.counts_steps = true;
-    const Quad dt =
-        (widen(problem.t_end) - widen(problem.t_start)) / as_whole(*step, 1, input_limits::steps);
-    file.definition.dt = file.values.add_constant(dt == 0 ? 1 : to_wide(dt < 0 ? -dt : dt));
+    file.definition.steps = step->kind == Node::Kind::table ||
+                                    (step->kind == Node::Kind::string && !parse_quad(step->text))
+                                ? file.values.read(*step, "integrate.steps")
+                                : file.values.add_constant(
+                                      static_cast<double>(as_whole(*step, 1, input_limits::steps)));
   }
 }
 
@@ -194,7 +239,13 @@ void read_integrate(RunFile& file) {
     problem.max_steps = as_whole(*most, 0, std::numeric_limits<std::int64_t>::max());
   }
   problem.compensated = flag_or(integrate, "compensated", true);
-  problem.t_end = file.values.read_constant(require_key(integrate, "[integrate]", "t_end"));
+  const Node& end = require_key(integrate, "[integrate]", "t_end");
+  const Slot slot = file.values.read(end, "t_end");
+  const bool varies = file.plan().has_own_ends =
+      file.definition.dependence[slot] != Dependence::constant;
+  file.definition.t_end = varies ? slot : absent;
+  file.definition.t_end_place = end.place;
+  problem.t_end = varies ? problem.t_start : file.definition.slots[slot];
   read_step(file, integrate);
   choose_scheme(file, integrate);
 }
@@ -204,8 +255,17 @@ void read_output(RunFile& file) {
   check_keys(output, "[output]", components::output_keys());
   Problem& problem = file.problem();
   OutputOptions& options = file.plan().output;
-  if (const Node* snapshots = output.find("snapshots")) {
-    options.snapshots = as_whole(*snapshots, 0, input_limits::snapshots);
+  file.definition.output_place = output.place;
+  if (const Node* given = at_most_one(output, {"snapshots", "times"});
+      given != nullptr && given->key == "times") {
+    read_output_times(file, *given);
+  } else if (given != nullptr) {
+    options.snapshots = as_whole(*given, 0, input_limits::snapshots);
+  }
+  options.radial_velocity = flag_or(output, "radial_velocity", false);
+  if (options.radial_velocity && options.snapshots == 0) {
+    output.find("radial_velocity")
+        ->place.fail("radial_velocity needs to know when; give times or snapshots");
   }
   if (const Node* seconds = output.find("checkpoint_seconds")) {
     options.checkpoint_seconds = file.values.read_constant(*seconds).hi;
@@ -270,9 +330,17 @@ void read_settings(RunFile& file) {
   read_forces(file);
   check_keys(file.section("stop"), "[stop]", components::keys_in("stop"));
   for (const components::Component& component : components::all()) {
+    for (const components::Key& key : component.keys) {
+      if (key.threshold != nullptr) {
+        read_threshold(file, key);
+      }
+    }
     if (ComponentSettings settings(file, component); component.read != nullptr) {
       component.read(settings, file.problem());
     }
+  }
+  if (components::takes_notes(file.problem())) {
+    file.problem().primaries = file.plan().primaries;
   }
   check_forces(file.definition);
   if (const auto conflict = find_conflict({file.problem()})) {

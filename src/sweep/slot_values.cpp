@@ -55,6 +55,9 @@ Wide SlotValues::evaluate(const Compiled& compiled, std::uint64_t body) const {
     return compiled.expression ? compiled.expression->evaluate() : (*this)[variable.arguments[0]];
   }
   const auto u = draw_uniform({definition_.seed, compiled.stream, member_, body});
+  if (variable.kind == Variable::Kind::isotropic) {
+    return std::acos(1 - 2 * u[0]) * (180 / std::numbers::pi);
+  }
   const double first = variable.levels.front().hi;
   const double last = variable.levels.back().hi;
   if (variable.kind == Variable::Kind::uniform) {
@@ -62,6 +65,13 @@ Wide SlotValues::evaluate(const Compiled& compiled, std::uint64_t body) const {
   }
   if (variable.kind == Variable::Kind::log_uniform) {
     return first * std::pow(last / first, u[0]);
+  }
+  if (variable.kind == Variable::Kind::power) {
+    // From the end with the greater share, so that no power overflows.
+    const double exponent = variable.levels[1].hi + 1;
+    const auto [heavy, light] = exponent > 0 ? std::pair(last, first) : std::pair(first, last);
+    const double share = std::expm1(exponent * std::log(light / heavy));
+    return heavy == 0 ? 0 : heavy * std::exp(std::log1p(share * u[0]) / exponent);
   }
   // Box and Muller (1958): a Rayleigh length in a uniform direction has normal components.
   const double length = last * std::sqrt(-2 * std::log(u[0]));

@@ -184,7 +184,7 @@ class StepCheck : public MemberCheck {
     }
     // Rounding to two digits can add a twentieth.
     std::string text = fmt::format("use dt <= {:.2g}", 0.95 * advised_);
-    if (definition().counts_steps) {
+    if (definition().steps != absent) {
       text += fmt::format(" (steps >= {:.0f})", std::ceil(std::abs(span_) / (0.95 * advised_)));
     }
     constexpr std::size_t most_adaptive_bodies = 256;  // What every back end takes.

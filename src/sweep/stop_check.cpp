@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "components/component.hpp"
+#include "core/own_settings.hpp"
 #include "sweep/warnings.hpp"
 
 namespace kickdrift {
@@ -21,8 +22,9 @@ class StopCheck : public MemberCheck {
       : MemberCheck(definition), particles_(definition, notable_share) {}
 
   void examine(const Hierarchy& system, std::uint64_t member) override {
-    const bool paired = has_pair_stop(problem().stops);
-    const bool may_escape = problem().stops.escape > 0 && !has_intruder(system);
+    stops_ = stops_of(problem(), system.members(), system.row());
+    const bool paired = has_pair_stop(stops_);
+    const bool may_escape = stops_.escape > 0 && !has_intruder(system);
     if (!paired && !may_escape) {
       return;
     }
@@ -33,7 +35,7 @@ class StopCheck : public MemberCheck {
     const std::size_t stride = 1 + problem().bodies * sources_.size() / most_pairs;
     for (std::size_t body = 0; body < problem().bodies; ++body) {
       std::string cause = may_escape ? escape_of(system, body) : "";
-      const bool goes_on = cause.empty() ? problem().stops.merge : problem().stops.remove;
+      const bool goes_on = cause.empty() ? stops_.merge : stops_.remove;
       if (cause.empty() && paired && body % stride == 0) {
         cause = encounter_of(system, body);
       }
@@ -77,7 +79,7 @@ class StopCheck : public MemberCheck {
 
   Party party(const Hierarchy& system, std::size_t body) const {
     Party one{system.single(body), system.radius(body)};
-    if (problem().stops.encounter_hill > 0 && body > 0) {
+    if (stops_.encounter_hill > 0 && body > 0) {
       const Orbit orbit = system.between(one.group, system.single(0));
       one.axis = orbit.a() > 0 ? orbit.a() : orbit.distance;
     }
@@ -93,14 +95,13 @@ class StopCheck : public MemberCheck {
   /// A distant mass draws the centre away from all bodies, but none escapes while it approaches.
   bool has_intruder(const Hierarchy& system) const {
     return std::ranges::any_of(system.paired_orbits(), [&](const Orbit& orbit) {
-      return orbit.distance > problem().stops.escape && is_inbound(orbit) &&
-             orbit.distance * orbit.lighter().mass >
-                 0.1 * problem().stops.escape * system.whole().mass;
+      return orbit.distance > stops_.escape && is_inbound(orbit) &&
+             orbit.distance * orbit.lighter().mass > 0.1 * stops_.escape * system.whole().mass;
     });
   }
 
   std::string escape_of(const Hierarchy& system, std::size_t body) const {
-    const double limit = problem().stops.escape;
+    const double limit = stops_.escape;
     const bool alone = system.massive().empty();
     if (!alone && system.mass(body) > 0.999 * system.whole().mass) {
       return {};
@@ -116,7 +117,7 @@ class StopCheck : public MemberCheck {
   }
 
   std::string encounter_of(const Hierarchy& system, std::size_t body) const {
-    const Stops& stops = problem().stops;
+    const Stops& stops = stops_;
     const Party one = party(system, body);
     for (const Party& other : sources_) {
       const std::size_t partner = other.group.first;
@@ -151,6 +152,7 @@ class StopCheck : public MemberCheck {
     return {};
   }
 
+  Stops stops_;
   Tally particles_;
   std::vector<Party> sources_;
   std::size_t stopped_members_ = 0;

@@ -76,6 +76,13 @@ void read_sections(RunFile& file, const ReadOptions& options) {
   const Node* samples = ensemble.find("samples");
   const std::int64_t draws = samples != nullptr ? as_whole(*samples, 1, input_limits::samples) : 1;
   file.values.check_members(file.root, draws);
+  if (file.supplies != nullptr && !file.supplies->inputs.empty()) {
+    const Place& place = file.section("parameters").place;
+    const std::size_t axis = file.values.add_axis(counting_axis("row", 1), 0, place);
+    for (const std::string& name : file.supplies->inputs) {
+      file.definition.inputs.push_back(file.values.add_input(name, axis, place));
+    }
+  }
   if (draws > 1) {
     constexpr std::uint64_t last = std::numeric_limits<std::uint64_t>::max();
     file.values.add_axis(counting_axis("sample", draws), last, samples->place);
@@ -104,6 +111,13 @@ void read_sections(RunFile& file, const ReadOptions& options) {
     table->record_unused();
   }
   place_identifiers(file.definition);
+  if (const std::vector<Axis>& axes = file.plan().axes;
+      !file.definition.inputs.empty() && axes.size() > 1) {
+    file.root.place.fail(
+        "with inputs there is a member for each row, so the axis '{}' cannot be swept too; make it "
+        "an input, or a constant",
+        axes.back().key);
+  }
 }
 
 }  // namespace
@@ -121,6 +135,31 @@ Sweep Sweep::from_file(const std::filesystem::path& file,
 Sweep Sweep::from_text(const std::string& text, const std::filesystem::path& file,
                        const std::vector<std::string>& overrides) {
   return Definition::read(text, file, overrides, {});
+}
+
+Sweep Sweep::from_text(const std::string& text, const std::filesystem::path& file,
+                       const std::vector<std::string>& overrides, const Supplies& supplies) {
+  return Definition::read(text, file, overrides, {.supplies = &supplies});
+}
+
+Sweep Sweep::with_inputs(std::span<const double> values) const {
+  const std::size_t inputs = definition_->inputs.size();
+  if (inputs == 0 || values.empty() || values.size() % inputs != 0) {
+    throw InputError(
+        fmt::format("{} values do not make rows for {} inputs", values.size(), inputs));
+  }
+  const std::size_t rows = values.size() / inputs;
+  auto definition = std::make_shared<Definition>(*definition_);
+  for (std::size_t i = 0; i < inputs; ++i) {
+    const auto own = values.subspan(i * rows, rows);
+    std::ranges::find(definition->variables, definition->inputs[i], &Variable::slot)
+        ->levels.assign(own.begin(), own.end());
+  }
+  definition->plan.members = definition->strides[0].size = rows;
+  definition->plan.axes = {counting_axis("row", rows)};
+  Sweep sweep;
+  sweep.definition_ = std::move(definition);
+  return sweep;
 }
 
 Sweep sweep_of_states(const InitialStates& states, const std::string& settings) {
@@ -161,6 +200,7 @@ Sweep Sweep::Definition::read(const std::string& text, const std::filesystem::pa
   root.children.reserve(root.children.size() + 1);  // Inherited forces must not move the tables.
   RunFile run_file{root, file.parent_path(), *definition,
                    ValueReader(*definition, *root.find("parameters"))};
+  run_file.supplies = options.supplies;
   const Node* from = root.find("ensemble")->find("from");
   if (from != nullptr && !options.as_source && options.states == nullptr &&
       inherit_physics(run_file, *from, root)) {

@@ -53,7 +53,8 @@ BodyTableOptions read_body_options(RunFile& file, const Node& node) {
   }
   options.star_at_origin = leaves_star_at_origin(file);
   if (const Node* fill = node.find("fill")) {
-    check_keys(*fill, "fill", Words(field_names.begin(), field_names.end() - 1));
+    check_keys(*fill, "fill",
+               Words(field_names.begin(), field_names.end() - 1 - flyby_fields.size()));
     for (const Field field : all_fields) {
       if (const Node* value = fill->find(name_of(field))) {
         options.fill[field] = file.values.read_constant(*value);

@@ -55,8 +55,11 @@ NamedTable open_table(RunFile& file, const Node& node, const Words& own_keys,
     check_keys(node, "the description of a table", keys);
     name = &require_key(node, "the description of a table", file_key);
   }
-  const std::filesystem::path path = resolve_path(file, *name);
-  std::string bytes = read_bytes(path, input_limits::table_bytes, name->place);
+  const bool is_supplied = file.supplies != nullptr && file.supplies->tables.contains(name->text);
+  const std::filesystem::path path =
+      is_supplied ? std::filesystem::path(name->text) : resolve_path(file, *name);
+  std::string bytes = is_supplied ? file.supplies->tables.at(name->text)
+                                  : read_bytes(path, input_limits::table_bytes, name->place);
   file.plan().inputs.push_back({name->text, checksum_of(bytes)});
   const Place place(path.string());
   const Node* encoding = node.find("encoding");

@@ -20,7 +20,12 @@ Dimension dimension_of_key(const std::string& key) {
       return quantity.dimension;
     }
   }
-  return key == "dt" ? Dimension::time : Dimension::none;
+  const bool is_length =
+      key == "impact" || key == "distance" || key == "escape" || key == "encounter";
+  return key == "dt" || key == "t_end" ? Dimension::time
+         : key == "v_inf"              ? Dimension::speed
+         : is_length                   ? Dimension::length
+                                       : Dimension::none;
 }
 
 using Formulas = std::map<std::string_view, std::string_view>;

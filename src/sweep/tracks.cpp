@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "core/nearest.hpp"
 #include "input/text.hpp"
 #include "sweep/member_table.hpp"
 #include "sweep/table_units.hpp"
@@ -10,29 +9,14 @@
 namespace kickdrift {
 namespace {
 
-std::size_t track_column(const Table& table, const Node& name) {
-  Words names;
-  for (const Heading& heading : table.columns()) {
-    names.push_back(heading.name);
-  }
-  for (const bool is_exact : {true, false}) {
-    const auto is_it = [&](const std::string& one) {
-      return is_exact ? one == as_text(name)
-                      : lower_case(identifier_of(one)) == lower_case(identifier_of(name.text));
-    };
-    if (std::ranges::count_if(names, is_it) == 1) {
-      return std::ranges::find_if(names, is_it) - names.begin();
-    }
-  }
-  name.place.fail("the track has no one column {}{} Its columns are: {}", shown(name.text),
-                  did_you_mean(name.text, names), joined(names));
-}
-
-void require_span(const Problem& problem, const Node& node, double first, double last) {
+void require_span(Definition& definition, const Node& node, double first, double last) {
+  const Problem& problem = definition.plan.problem;
   const auto [from, to] = std::minmax(problem.t_start.hi, problem.t_end.hi);
   // Converting the column's unit may round its ends.
-  if (const double slack = 1e-14 * std::max(std::abs(first), std::abs(last));
-      from < first - slack || last + slack < to) {
+  const double slack = 1e-14 * std::max(std::abs(first), std::abs(last));
+  definition.earliest_time = std::max(definition.earliest_time, first - slack);
+  definition.latest_time = std::min(definition.latest_time, last + slack);
+  if (from < first - slack || last + slack < to) {
     node.place.fail(
         "the track {} covers the times {} to {}, but the run goes from {} to {}; change t_start or "
         "t_end, or extend the table",
@@ -47,8 +31,8 @@ Formula read_track(RunFile& file, const Node& node, Dimension dimension,
   const NamedTable source = open_table(file, node, {"time", "column", "convert_units"}, "track");
   const Table table(source.content.text, source.place, source.options);
   std::ranges::copy(table.warnings(), std::back_inserter(file.plan().warnings));
-  const std::array columns = {track_column(table, require_key(node, "a track", "time")),
-                              track_column(table, require_key(node, "a track", "column"))};
+  const std::array columns = {column_named(table, require_key(node, "a track", "time")),
+                              column_named(table, require_key(node, "a track", "column"))};
   const Node* convert = node.find("convert_units");
   const std::array factors = {
       member_column_factor(file, table, columns[0], convert, {Dimension::time}),
@@ -78,7 +62,7 @@ Formula read_track(RunFile& file, const Node& node, Dimension dimension,
     std::ranges::reverse(times);
     std::ranges::reverse(values);
   }
-  require_span(file.problem(), node, times.front(), times.back());
+  require_span(file.definition, node, times.front(), times.back());
   return formulas::function_of(formulas::Spline::through(times, values),
                                formulas::variable(formulas::Input::t));
 }

@@ -63,41 +63,61 @@ Slot ValueReader::read_axis(const Node& node, const std::string& key) {
   return add_levels(key, number, std::move(levels), node.place);
 }
 
+Slot ValueReader::add_draw(Variable::Kind kind, std::vector<Wide> limits, const std::string& key,
+                           Scope scope, const Place& place) {
+  Variable variable;
+  variable.kind = kind;
+  variable.key = key;
+  variable.place = place;
+  variable.levels = std::move(limits);
+  return add_variable(std::move(variable), Dependence::random, scope);
+}
+
 Slot ValueReader::read_form(const Node& node, const std::string& key, Scope scope) {
-  const Words forms = {"grid", "values", "uniform", "log_uniform", "normal", "rayleigh"};
+  const Words forms = {"grid", "values", "uniform", "log_uniform", "power", "normal", "rayleigh"};
   const Node* form = at_most_one(node, forms);
   if (form == nullptr) {
-    check_keys(node, "the value of " + key,
-               {"grid", "n", "log", "values", "uniform", "log_uniform", "normal", "rayleigh"});
+    Words keys = {"n", "log", "index"};
+    keys.insert(keys.begin(), forms.begin(), forms.end());
+    check_keys(node, "the value of " + key, keys);
     node.place.fail("the value of {} needs one of: {}", key, joined(forms));
   }
   check_keys(node, "the value of " + key,
-             form->key == "grid" ? Words{"grid", "n", "log"} : Words{form->key});
+             form->key == "grid"    ? Words{"grid", "n", "log"}
+             : form->key == "power" ? Words{"power", "index"}
+                                    : Words{form->key});
   if (form->key == "grid" || form->key == "values") {
     return read_axis(node, key);
   }
-  Variable variable;
-  variable.key = key;
-  variable.place = node.place;
-  variable.levels = form->key == "rayleigh" ? std::vector{read_constant(*form)} : read_pair(*form);
-  const double first = variable.levels.front().hi;
-  const double last = variable.levels.back().hi;
+  using Kind = Variable::Kind;
+  std::vector<Wide> levels =
+      form->key == "rayleigh" ? std::vector{read_constant(*form)} : read_pair(*form);
+  const double first = levels.front().hi;
+  const double last = levels.back().hi;
   if (form->key == "normal" || form->key == "rayleigh") {
-    variable.kind = form->key == "normal" ? Variable::Kind::normal : Variable::Kind::rayleigh;
     if (last < 0) {
       form->place.fail("the sigma of {} is {}; it cannot be negative", key, last);
     }
-  } else {
-    variable.kind = form->key == "uniform" ? Variable::Kind::uniform : Variable::Kind::log_uniform;
-    if (first > last) {
-      form->place.fail("the range of {} runs from {} down to {}; give the lower end first", key,
-                       first, last);
-    }
-    if (variable.kind == Variable::Kind::log_uniform && first <= 0) {
-      form->place.fail("log_uniform needs ends above zero, but {} starts at {}", key, first);
-    }
+    return add_draw(form->key == "normal" ? Kind::normal : Kind::rayleigh, levels, key, scope,
+                    node.place);
   }
-  return add_variable(std::move(variable), Dependence::random, scope);
+  if (first > last) {
+    form->place.fail("the range of {} runs from {} down to {}; give the lower end first", key,
+                     first, last);
+  }
+  Kind kind = form->key == "uniform" ? Kind::uniform : Kind::log_uniform;
+  if (form->key == "power") {
+    const double index = read_constant(require_key(node, "a power law", "index")).hi;
+    if (first < 0 || (first == 0 && index <= -1)) {
+      form->place.fail("a power law of index {} has no finite total from {}; start it above zero",
+                       index, first);
+    }
+    kind = index == -1 ? Kind::log_uniform : Kind::power;
+    levels.insert(levels.begin() + 1, index);
+  } else if (kind == Kind::log_uniform && first <= 0) {
+    form->place.fail("log_uniform needs ends above zero, but {} starts at {}", key, first);
+  }
+  return add_draw(kind, levels, key, scope, node.place);
 }
 
 }  // namespace kickdrift

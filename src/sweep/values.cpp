@@ -122,6 +122,28 @@ Slot ValueReader::add_unnamed(std::size_t axis, std::vector<Wide> levels, const 
   return varies ? add_levels("", axis, std::move(levels), place) : add_constant(levels.front());
 }
 
+Slot ValueReader::add_input(const std::string& name, std::size_t axis, const Place& place) {
+  const auto found = parameters_.find(name);
+  if (found == parameters_.end() || found->second.slot != absent) {
+    Words known;
+    for (const auto& parameter : parameters_) {
+      known.push_back(parameter.first);
+    }
+    place.fail(
+        "the input {} is named twice, or is not among the [parameters]{} Give it a typical value "
+        "there",
+        shown(name), found == parameters_.end() ? did_you_mean(name, known) : ".");
+  }
+  // Of a grid or a draw, the first number serves.
+  const Node* typical = found->second.node;
+  while (!typical->children.empty()) {
+    const auto list = std::ranges::find(typical->children, Node::Kind::array, &Node::kind);
+    typical = list != typical->children.end() ? &*list : &typical->children.front();
+  }
+  return found->second.slot =
+             add_levels(name, axis, {read_constant(*typical)}, found->second.node->place);
+}
+
 void ValueReader::check_members(const Node& root, std::uint64_t more) const {
   with_axes_of(root, with_axis(members_, more, root.place));
 }

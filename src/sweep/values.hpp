@@ -30,6 +30,16 @@ class ValueReader {
   /// Refuses a value that differs between members.
   Wide read_constant(const Node& node);
 
+  /// The points of a grid, without making them an axis.
+  std::vector<Wide> read_grid(const Node& node);
+
+  /// A draw between two limits, or for an isotropic inclination none.
+  Slot add_draw(Variable::Kind kind, std::vector<Wide> limits, const std::string& key, Scope scope,
+                const Place& place);
+
+  /// Makes a parameter one that `Sweep::with_inputs` sets. Until then it has the file's value.
+  Slot add_input(const std::string& name, std::size_t axis, const Place& place);
+
   Slot add_constant(Wide value);
 
   /// What a name in an expression stands for.
@@ -77,7 +87,6 @@ class ValueReader {
   Slot read_expression(const Node& node, const std::string& key, Scope scope);
   Slot read_form(const Node& node, const std::string& key, Scope scope);
   Slot read_axis(const Node& node, const std::string& key);
-  std::vector<Wide> read_grid(const Node& node);
   std::vector<Wide> read_pair(const Node& node);
   Slot read_parameter(Parameter& parameter);
 

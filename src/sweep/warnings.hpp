@@ -42,6 +42,8 @@ std::unique_ptr<MemberCheck> make_scale_check(Definition& definition);
 std::unique_ptr<MemberCheck> make_order_check(Definition& definition);
 /// A force that is not finite, has no effect or an unusual sign, or is too quick for the step.
 std::unique_ptr<MemberCheck> make_force_check(Definition& definition);
+/// Measures that cannot be taken. It also sets the room for transits.
+std::unique_ptr<MemberCheck> make_measure_check(Definition& definition);
 /// A stop that is met at the start.
 std::unique_ptr<MemberCheck> make_stop_check(Definition& definition);
 

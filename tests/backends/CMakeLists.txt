@@ -4,7 +4,7 @@ kickdrift_test(backends NO_CTEST
           last_step_test.cpp moments_test.cpp invariance_test.cpp extremes_test.cpp swarm_test.cpp
           components_test.cpp kernel_choice_test.cpp
           forces_test.cpp formulas_test.cpp force_cases_test.cpp
-          mergers_test.cpp hybrid_test.cpp resolution_test.cpp
+          mergers_test.cpp hybrid_test.cpp resolution_test.cpp measures_test.cpp scattering_test.cpp
   LIBRARIES kickdrift_backends kickdrift_reference kickdrift_sweep kickdrift_test_support
             OpenMP::OpenMP_CXX)
 gtest_discover_tests(test_backends TEST_PREFIX backends. TEST_FILTER -*cuda*:Emulated*
@@ -39,11 +39,13 @@ if(KICKDRIFT_HAS_CUDA)
       "RC_PARAMS=seed=1;KICKDRIFT_CACHE=${PROJECT_BINARY_DIR}/kernel-cache")
   endfunction()
   foreach(suite Schemes Published Kepler Timing LastStep Stops Moments Extremes Chaos Limits Identity
-                Mergers Hybrid Resolution)
+                Mergers Hybrid Resolution Measured Scatterings)
     add_device_test(${suite} */${suite}.*/cuda lockstep)
   endforeach()
   add_device_test(Forces.generic */ForceBits.*/cuda lockstep)
   add_device_test(Forces.compiled */ForceBits.*/cuda_compiled lockstep)
+  add_device_test(Measures.generic */MeasureBits.*/cuda lockstep)
+  add_device_test(Measures.compiled */MeasureBits.*/cuda_compiled lockstep)
   add_device_test(Identity.compiled */Identity.*/cuda_compiled lockstep)
   add_device_test(Hybrid.compiled */HybridBits.*/cuda_compiled lockstep)
   add_device_test(Hybrid.generic */HybridBits.*/cuda lockstep)

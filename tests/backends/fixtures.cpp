@@ -77,11 +77,11 @@ Case subset(const Case& c, const std::vector<std::size_t>& numbers) {
     return some;
   };
   const Members& m = c.members;
-  return {
-      c.problem,
-      {numbers.size(), pick(m.mass), pick(m.radius), pick(m.position), pick(m.velocity), pick(m.dt),
-       pick(m.softening), pick(m.parameters), pick(m.force_numbers), pick(m.body_force_numbers)},
-      {}};
+  return {c.problem,
+          {numbers.size(), pick(m.mass), pick(m.radius), pick(m.position), pick(m.velocity),
+           pick(m.dt), pick(m.softening), pick(m.parameters), pick(m.force_numbers),
+           pick(m.body_force_numbers), pick(m.identity), pick(m.t_end), pick(m.stops)},
+          {}};
 }
 
 Case four_bodies() {
@@ -121,6 +121,11 @@ std::vector<std::uint64_t> bits_of(const Outcomes& outcomes, std::size_t member)
       const Wide v = outcomes.final_state.velocity[k];
       numbers.insert(numbers.end(), {q.hi, q.lo, v.hi, v.lo});
     }
+  }
+  for (const auto& [name, values] : outcomes.measures) {
+    const std::size_t each = values.size() / outcomes.members.size();
+    numbers.insert(numbers.end(), values.data() + member * each,
+                   values.data() + (member + 1) * each);
   }
   std::vector<std::uint64_t> bits;
   bits.reserve(numbers.size());

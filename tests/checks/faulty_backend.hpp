@@ -10,6 +10,7 @@ namespace kickdrift::samples {
 struct Fault {
   std::function<void(Problem&, Members&)> in_input = [](Problem&, Members&) {};
   std::function<void(States&)> in_output = [](States&) {};
+  std::function<void(Outcomes&)> in_outcomes = [](Outcomes&) {};
 };
 
 /// An honest back end that is handed the wrong problem, or whose states are spoilt afterwards.
@@ -50,6 +51,7 @@ class FaultyBackend : public Backend {
     Outcomes finish() override {
       Outcomes outcomes = inner_->finish();
       fault_.in_output(outcomes.final_state);
+      fault_.in_outcomes(outcomes);
       return outcomes;
     }
 

@@ -87,6 +87,22 @@ TEST(Validate, CatchesAFaultThatBothFastBackEndsShare) {
   }
 }
 
+TEST(Validate, CatchesAWrongValueInAnyMeasure) {
+  const Sample measured = sample(R"(
+    body = [{m = 1}, {name = "b", m = 1e-4, a = 1, e = 0.1, inc = 88}, {m = 1e-4, a = 2, inc = 89}]
+    integrate = {split = "kepler", dt = 0.1, t_end = 20}
+    output = {extremes = ["e", "r"], closest = ["b"], transits = true})");
+  EXPECT_TRUE(validated(measured).passed());
+  for (const auto& measure : integrate(*honest(), measured.problem, measured.members).measures) {
+    FaultyBackend faulty({.in_outcomes = [&](Outcomes& outcomes) {
+      std::ranges::for_each(outcomes.measures.at(measure.first), [](double& x) { x *= 1.1; });
+    }});
+    const Validation result = validate(measured, faulty, honest().get(), quick);
+    EXPECT_FALSE(result.passed()) << measure.first;
+    EXPECT_THAT(to_text(result), HasSubstr(measure.first));
+  }
+}
+
 TEST(Validate, HoldsFixedRegularizedStepsToRounding) {
   // A part in 1e9 is far below the truncation error, which output times are allowed.
   FaultyBackend faulty(

@@ -25,25 +25,31 @@ ByteRange member_range(Fields fields) {
                                    : ByteRange{};
 }
 
-ByteRange body_range(Fields fields) {
+std::vector<ByteRange> body_ranges(Fields fields, int notes) {
   constexpr std::size_t state_end = offsetof(BodyRecord, previous);
-  return fields == Fields::all     ? ByteRange{0, sizeof(BodyRecord)}
-         : fields == Fields::state ? ByteRange{0, state_end}
+  const ByteRange noted = {offsetof(BodyRecord, notes),
+                           offsetof(BodyRecord, notes) + notes * sizeof(double)};
+  using Ranges = std::vector<ByteRange>;
+  return fields == Fields::all     ? Ranges{{0, noted.end}}
+         : fields == Fields::state ? Ranges{{0, state_end}, noted}
          : fields == Fields::previous
-             ? ByteRange{state_end, state_end + sizeof(kernels::PreviousBody)}
-             : ByteRange{};
+             ? Ranges{{state_end, state_end + sizeof(kernels::PreviousBody)}}
+             : Ranges{};
 }
 
 template <class Record>
-kernels::Selection select(Record* table, std::size_t per_member, ByteRange range) {
+kernels::Selection select(Record* table, std::size_t per_member,
+                          const std::vector<ByteRange>& ranges) {
   const std::size_t per_row = per_member <= most_bodies_in_a_row ? per_member : 1;
   kernels::Selection selection{};
   selection.table = reinterpret_cast<std::uint64_t*>(table);
   selection.rows_per_member = per_member / per_row;
   selection.row_words = per_row * sizeof(Record) / 8;
   for (std::size_t record = 0; record < per_row; ++record) {
-    for (std::size_t byte = range.begin; byte < range.end; byte += 8) {
-      selection.words[selection.columns++] = (record * sizeof(Record) + byte) / 8;
+    for (const ByteRange range : ranges) {
+      for (std::size_t byte = range.begin; byte < range.end; byte += 8) {
+        selection.words[selection.columns++] = (record * sizeof(Record) + byte) / 8;
+      }
     }
   }
   return selection;
@@ -73,7 +79,8 @@ Extents::Extents(const kernels::Program& program, std::size_t count)
       bodies(count * program.bodies),
       force_numbers(count * program.forces.numbers),
       tape_words(program.forces.tape_length + program.forces.spline_length),
-      work(is_large(program) ? tiled_bytes(program, count) : 0) {}
+      work(is_large(program) ? tiled_bytes(program, count) : 0),
+      notes(program.watch.notes.count) {}
 
 std::size_t Extents::bytes() const {
   return members * (sizeof(MemberRecord) + 2 * sizeof(int)) + bodies * sizeof(BodyRecord) +
@@ -83,7 +90,7 @@ std::size_t Extents::bytes() const {
 bool Extents::holds(const Extents& other) const {
   return members >= other.members && bodies >= other.bodies &&
          force_numbers >= other.force_numbers && tape_words >= other.tape_words &&
-         work >= other.work;
+         work >= other.work && notes == other.notes;
 }
 
 DeviceRecords::DeviceRecords(const Extents& extents, int threads, Traffic& traffic)
@@ -121,8 +128,9 @@ void DeviceRecords::each_table(const Stretch& stretch, Fields fields, std::span<
     }
   };
   const std::size_t each = stretch.bodies.size() / stretch.members.size();
-  move_table(select(stretch.members.data(), 1, member_range(fields)), members_.data());
-  move_table(select(stretch.bodies.data(), each, body_range(fields)), bodies_.data());
+  move_table(select(stretch.members.data(), 1, {member_range(fields)}), members_.data());
+  move_table(select(stretch.bodies.data(), each, body_ranges(fields, extents_.notes)),
+             bodies_.data());
 }
 
 void DeviceRecords::send(const Stretch& from, Fields fields, std::span<const int> listed) {
@@ -145,7 +153,7 @@ void DeviceRecords::send_forces(const Stretch& from, const kernels::ForceProgram
   for (const MemberRecord& member : from.members) {
     numbers.insert(numbers.end(), member.force_numbers, member.force_numbers + each);
   }
-  kernels::Selection host = select(numbers.data(), 1, {0, each * sizeof(Wide)});
+  kernels::Selection host = select(numbers.data(), 1, {{0, each * sizeof(Wide)}});
   host.row_words = host.columns;
   host.rows = from.members.size();
   channel_.send({host, reinterpret_cast<std::uint64_t*>(force_numbers_.data()), nullptr});

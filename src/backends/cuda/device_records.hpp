@@ -16,6 +16,7 @@ struct Extents {
   std::size_t force_numbers;
   std::size_t tape_words;  ///< With the splines.
   std::size_t work;
+  int notes;  ///< Of each body's, these cross.
 
   Extents(const kernels::Program& program, std::size_t count);
 

@@ -56,6 +56,7 @@ std::string constants_of(const Program& p, bool thread_per_body) {
   const auto set = [&](const std::string& field, const auto& value) {
     text += fmt::format("  program.{} = {};\n", field, value);
   };
+  const kernels::NoteLayout& notes = p.watch.notes;
   set("stepper", fmt::format("Stepper::{}", name_of(p.stepper)));
   set("arithmetic", fmt::format("Arithmetic::{}", name_of(p.arithmetic)));
   const std::pair<const char*, bool> choices[] = {
@@ -76,6 +77,10 @@ std::string constants_of(const Program& p, bool thread_per_body) {
       {"watch.pairs", p.watch.pairs},
       {"watch.energy", p.watch.energy},
       {"watch.resolution", p.watch.resolution},
+      {"watch.encounter", p.watch.encounter},
+      {"watch.megno", p.watch.megno},
+      {"watch.notes.about_first", notes.about_first},
+      {"watch.notes.interpolates", notes.interpolates},
       {"switching.is_on", p.switching.is_on},
       {"forces.has_pull", p.forces.has_pull},
       {"forces.needs_time", p.forces.needs_time},
@@ -90,13 +95,24 @@ std::string constants_of(const Program& p, bool thread_per_body) {
   }
   // These stay open unless they are off. The self-check turns `fast_math` off.
   const std::pair<const char*, bool> options[] = {{"fast_math", p.fast_math},
-                                                  {"tolerance", p.tolerance != 0},
-                                                  {"watch.encounter", p.watch.encounter != 0},
-                                                  {"watch.megno", p.watch.megno != 0}};
+                                                  {"tolerance", p.tolerance != 0}};
   for (const auto& [field, is_on] : options) {
     if (!is_on) {
       set(field, "{}");
     }
+  }
+  for (const auto& [field, place] : {std::pair{"count", notes.count},
+                                     {"closest", notes.closest},
+                                     {"transits", notes.transits},
+                                     {"element_stop", notes.element_stop},
+                                     {"resolved", notes.resolved},
+                                     {"kick", notes.kick},
+                                     {"target_count", notes.target_count},
+                                     {"ring_length", notes.ring_length}}) {
+    set(fmt::format("watch.notes.{}", field), place);
+  }
+  for (int i = 0; i < kernels::extremal_count; ++i) {
+    set(fmt::format("watch.notes.extremes[{}]", i), notes.extremes[i]);
   }
   set("forces.count", p.forces.count);
   set("forces.numbers", p.forces.numbers);

@@ -63,6 +63,7 @@ std::vector<double> checked_numbers(const Records& records, std::size_t m) {
                                  member.megno.log_growth, member.megno.megno_integral});
   for (const BodyRecord& body : records.bodies_of(m)) {
     numbers.push_back(static_cast<double>(body.status));
+    numbers.insert(numbers.end(), std::begin(body.notes), std::end(body.notes));
     for (int k = 0; k < 3 && is_moving(body); ++k) {
       numbers.insert(numbers.end(), {body.q[k].hi, body.q[k].lo, body.q[k].tangent, body.v[k].hi,
                                      body.v[k].lo, body.v[k].tangent});

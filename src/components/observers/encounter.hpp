@@ -5,7 +5,8 @@
 namespace kickdrift::components {
 
 inline void set_stop_distances(const Start& start) {
-  const Stops& stops = start.problem.stops;
+  const Stops& stops = start.stops;
+  start.member.encounter = stops.encounter;
   const System<long double>& system = start.system;
   const Point<long double>& first = system.bodies[0];
   kernels::BodyRecord most;  // The largest values among the massive bodies so far.
@@ -40,17 +41,12 @@ inline void set_stop_distances(const Start& start) {
 /// Collisions too, which the bodies' radii turn on.
 inline Component encounter() {
   return {.name = "encounter",
-          .keys = {{"stop", "encounter", Dimension::length, Range::not_negative},
-                   {"stop", "encounter_hill", Dimension::none, Range::not_negative}},
+          .keys = {threshold_key("encounter", Dimension::length, &Stops::encounter),
+                   threshold_key("encounter_hill", Dimension::none, &Stops::encounter_hill)},
           .is_on = [](const Problem& problem) { return has_pair_stop(problem.stops); },
-          .read =
-              [](Settings& settings, Problem& problem) {
-                problem.stops.encounter = settings.number("encounter").hi;
-                problem.stops.encounter_hill = settings.number("encounter_hill").hi;
-              },
           .configure =
               [](const Problem& problem, kernels::Program& program) {
-                program.watch.encounter = problem.stops.encounter;
+                program.watch.encounter = problem.stops.encounter > 0;
               },
           .prepare = set_stop_distances};
 }

@@ -12,21 +12,20 @@ inline void set_escape_distances(const Start& start) {
   for (std::size_t i = 0; i < start.bodies.size(); ++i) {
     const long double mu = is_gravity(start.problem) ? start.system.bodies[i].mu : 0;
     const double others = mu == 0 ? 1 : static_cast<double>((total - mu) / total);
-    const double distance = start.problem.stops.escape * others;
+    const double distance = start.stops.escape * others;
     // A body with nearly all the mass cannot be far from the rest unless one of them is far from
     // it, and its own tiny distance would drown in rounding.
-    start.bodies[i].escape2 =
-        others < 1e-3 ? std::numeric_limits<double>::infinity() : distance * distance;
+    start.bodies[i].escape2 = others < 1e-3 || distance == 0
+                                  ? std::numeric_limits<double>::infinity()
+                                  : distance * distance;
   }
 }
 
 inline Component escape() {
   return {
       .name = "escape",
-      .keys = {{"stop", "escape", Dimension::length, Range::not_negative}},
+      .keys = {threshold_key("escape", Dimension::length, &Stops::escape)},
       .is_on = [](const Problem& problem) { return problem.stops.escape > 0; },
-      .read = [](Settings& settings,
-                 Problem& problem) { problem.stops.escape = settings.number("escape").hi; },
       .configure = [](const Problem&, kernels::Program& program) { program.watch.escape = true; },
       .prepare = set_escape_distances};
 }

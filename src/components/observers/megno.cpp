@@ -49,7 +49,8 @@ Scales scales_of(const System<Real>& system, const Point<Real>& centre) {
 /// A unit vector with no special direction, and the time that weighs its velocities. Both follow
 /// from the state about the centre of mass, and so not from units, frame or order of bodies.
 void set_tangent(const Start& start) {
-  const auto& [problem, system, member, bodies] = start;
+  const auto& [problem, stops, system, member, bodies] = start;
+  member.most_megno = stops.megno > 0 ? stops.megno : kernels::infinity;
   const bool is_system = problem.model == "gravity" && bodies.size() > 1;
   const Point<Real> centre = is_system ? system.centre() : Point<Real>{};
   const Scales scales = is_system ? scales_of(system, centre) : Scales{};
@@ -98,7 +99,7 @@ void report_megno(const MemberRecord& member, Outcome& outcome) {
 }
 
 void read_megno(Settings& settings, Problem& problem) {
-  const double limit = problem.stops.megno = settings.number("megno").hi;
+  const double limit = problem.stops.megno;
   problem.megno = settings.flag("megno") || limit > 0;
   if (limit > 0 && limit <= 2 && is_gravity(problem)) {
     settings.warn(
@@ -122,13 +123,13 @@ double tangent_norm2(const MemberRecord& member, std::span<const BodyRecord> bod
 
 Component megno() {
   return {.name = "megno",
-          .keys = {{"stop", "megno", Dimension::none, Range::not_negative}, {"output", "megno"}},
+          .keys = {threshold_key("megno", Dimension::none, &Stops::megno), {"output", "megno"}},
           .is_on = [](const Problem& problem) { return problem.megno; },
           .read = read_megno,
           .configure =
               [](const Problem& problem, kernels::Program& program) {
                 program.arithmetic = kernels::Arithmetic::dual;
-                program.watch.megno = problem.stops.megno;
+                program.watch.megno = problem.stops.megno > 0;
               },
           .prepare = set_tangent,
           .report = report_megno,

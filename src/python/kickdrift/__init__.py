@@ -6,20 +6,25 @@ from typing import TYPE_CHECKING
 __all__ = [
     "InputError",
     "Options",
+    "PreparedSweep",
     "Progress",
     "RunError",
     "__version__",
+    "cross_sections",
     "integrate",
     "integrate_rebound",
     "open_result",
     "plot",
+    "prepare",
     "run",
 ]
 
 if TYPE_CHECKING:
     from ._arrays import integrate, integrate_rebound
     from ._core import InputError, RunError, __version__
+    from ._cross_sections import cross_sections
     from ._plot import plot
+    from ._prepared import PreparedSweep, prepare
     from ._progress import Progress
     from ._result import open_result
     from ._run import Options, run
@@ -28,13 +33,16 @@ else:
     _HOMES = {
         "InputError": "_core",
         "Options": "_run",
+        "PreparedSweep": "_prepared",
         "Progress": "_progress",
         "RunError": "_core",
         "__version__": "_core",
+        "cross_sections": "_cross_sections",
         "integrate": "_arrays",
         "integrate_rebound": "_arrays",
         "open_result": "_result",
         "plot": "_plot",
+        "prepare": "_prepared",
         "run": "_run",
     }
 

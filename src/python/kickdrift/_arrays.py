@@ -12,7 +12,8 @@ import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
 from ._core import InputError, Sweep, output_keys, system_keys
-from ._run import Options, StrPath, run_sweep
+from ._run import Options, run_sweep
+from ._source import StrPath
 from ._toml import document_text, quoting_lines
 
 # The tables of keywords. Any other goes to [integrate], which refuses those it does not know.

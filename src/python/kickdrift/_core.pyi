@@ -1,5 +1,6 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,9 +14,14 @@ class RunError(RuntimeError): ...
 
 class Sweep:
     @staticmethod
-    def from_file(file: Path, overrides: Sequence[str], /) -> Sweep: ...
-    @staticmethod
-    def from_text(text: str, file: Path, overrides: Sequence[str], /) -> Sweep: ...
+    def read(
+        text: str | None,
+        file: Path,
+        overrides: Sequence[str],
+        tables: dict[str, str],
+        inputs: Sequence[str],
+        /,
+    ) -> Sweep: ...
     @staticmethod
     def from_arrays(
         names: Sequence[str],
@@ -27,6 +33,20 @@ class Sweep:
         /,
     ) -> Sweep: ...
     def input_paths(self) -> list[Path]: ...
+
+class Prepared:
+    def __init__(self, sweep: Sweep, options: Options, on_warning: Callable[[str], object], /) -> None: ...
+    def run(
+        self,
+        inputs: NDArray[np.float64],
+        wanted: Sequence[str],
+        on_progress: Callable[[int, float, int, float, float], object] | None,
+        on_warning: Callable[[str], object],
+        /,
+    ) -> dict[str, NDArray[Any]]: ...
+    def describe(
+        self,
+    ) -> tuple[dict[str, Any], dict[str, tuple[list[str], dict[str, Any], list[Any] | None]]]: ...
 
 def system_keys() -> list[str]: ...
 def output_keys() -> list[str]: ...

@@ -16,12 +16,16 @@ from matplotlib.figure import Figure
 from ._plot_cost import draw_cost
 from ._plot_fates import draw_fates
 from ._plot_member import draw_bodies, draw_orbits
+from ._plot_outcomes import draw_outcomes
 from ._plot_style import FINISHED, LEFT_OUT, plain
 from ._plot_suspects import describe_suspicion, flag_names, suspect_members
 from ._plot_sweep import draw_curve, draw_histogram, draw_map
+from ._plot_timing import draw_timing
 from ._result import is_counting_axis, open_flat, restore_axes
 
-Kind = Literal["map", "curve", "histogram", "fates", "orbits", "bodies", "cost"]
+Kind = Literal[
+    "map", "curve", "histogram", "fates", "outcomes", "timing", "orbits", "bodies", "cost"
+]
 
 CREATOR = "kickdrift plot"
 
@@ -99,7 +103,26 @@ def _draw_result(
     title = f"{data.attrs.get('scheme', '')}, t = {data.attrs.get('t_start', 0):g} to "
     title += f"{data.attrs.get('t_end', 0):g} {data.get('final_time', data).attrs.get('units', '')}"
     alone = member is not None or data["status"].size == 1
-    if kind in ("orbits", "bodies") or (kind is None and alone):
+    unasked = (kind, variable) == (None, None)
+    has_timing = (
+        "transit" in data.dims or "time" in data.get("radial_velocity", xr.DataArray()).dims
+    )
+    if (
+        kind == "timing"
+        or (unasked and has_timing)
+        or variable in ("transit_time", "radial_velocity")
+    ):
+        draw_timing(figure, data if member is None else _one_member(data, member), body)
+    elif (
+        kind == "outcomes"
+        or variable == "outcome"
+        or (unasked and not alone and _has_outcomes(data))
+    ):
+        if not _has_outcomes(data):
+            raise ValueError("the picture 'outcomes' needs a run with the stop 'resolved'")
+        data = restore_axes(data) if "sweep_axes" in data.attrs else data
+        draw_outcomes(figure, data, _grid_of(data))
+    elif kind in ("orbits", "bodies") or (kind is None and alone):
         if variable is not None or body is not None:
             raise ValueError("a picture of one member takes no variable or body")
         one = _one_member(data, member)
@@ -120,6 +143,10 @@ def _draw_result(
     figure.suptitle(plain(title.strip()), fontsize="medium")
 
 
+def _has_outcomes(data: xr.Dataset) -> bool:
+    return "outcome" in data and "flag_meanings" in data["outcome"].attrs
+
+
 def _one_member(data: xr.Dataset, member: int | None) -> xr.Dataset:
     numbers = data["member"]
     found = np.argwhere(numbers.values == (numbers.values.min() if member is None else member))
@@ -131,6 +158,9 @@ def _one_member(data: xr.Dataset, member: int | None) -> xr.Dataset:
 def _usual_variable(data: xr.Dataset) -> str:
     if "megno" in data:
         return "megno"
+    for name in ("closest_distance", "max_e", "min_q", "max_inc", "max_a", "max_r", "max_z"):
+        if name in data and "body" in data[name].dims:
+            return name
     stopped = (data["status"].values > FINISHED).any()
     on_map = len(_grid_of(restore_axes(data, []) if "sweep_axes" in data.attrs else data)) > 1
     # A map sets stopped members apart, and so has its colours left for the others.
@@ -153,13 +183,18 @@ def _draw_sweep(
 ) -> None:
     if name is None:
         name = _usual_variable(data)
-        if name == "final_e" and body is None:
-            body = str(data["body"].values[min(1, data.sizes["body"] - 1)])
+        if "body" in data[name].dims and body is None:
+            # Bodies that are studied tend to be listed last, and an inner planet second.
+            place = -1 if name == "closest_distance" else min(1, data.sizes["body"] - 1)
+            body = str(data["body"].values[place])
     data = restore_axes(data, [name, *flag_names(data)]) if "sweep_axes" in data.attrs else data
     if name not in data.variables:
         held = ", ".join(map(str, data.data_vars))
         raise ValueError(f"the result has no variable {name!r}; it has {held}")
     variable, status = data[name], data["status"].fillna(LEFT_OUT).astype(int)
+    if "target" in variable.dims:
+        long_name = variable.attrs["long_name"].replace("the target", str(data["target"].values[0]))
+        variable = variable.isel(target=0, drop=True).assign_attrs(long_name=long_name)
     if body is not None:
         if "body" not in variable.dims:
             raise ValueError(f"{name} belongs to the whole member, so it takes no body")

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 Values = NDArray[Any]
 
 FINISHED = 0
+RESOLVED = 8
 LEFT_OUT = -2  # Masked by the caller, as with Dataset.where.
 # Greys, reds and pinks, none of which is on the viridis scale.
 STATUSES = {
@@ -23,6 +24,8 @@ STATUSES = {
     5: ("energy_error", "#f7b6d2"),
     6: ("non_finite", "#e600c8"),
     7: ("max_steps", "#8c564b"),
+    8: ("resolved", "#35b779"),
+    9: ("elements", "#7f0000"),
 }
 
 _ELEMENTS = {
@@ -36,6 +39,8 @@ _ELEMENTS = {
     "peri": "argument of pericentre",
     "mean_anomaly": "mean anomaly",
     "true_anomaly": "true anomaly",
+    "v_inf": "speed at infinity",
+    "impact": "impact parameter",
 }
 
 
@@ -47,7 +52,7 @@ def plain(text: object) -> str:
 def label_of(values: xr.DataArray, name: str = "") -> str:
     name = name or values.attrs.get("long_name", values.name)
     body, _, field = values.attrs.get("key", "").rpartition(".")
-    if body and field in _ELEMENTS:
+    if body and body != "stop" and field in _ELEMENTS:
         name = f"{_ELEMENTS[field]} of {body}"
     units = values.attrs.get("units")
     # Without a named system, lengths and times are in whichever units the run file used.

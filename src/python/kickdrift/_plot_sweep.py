@@ -11,6 +11,7 @@ from matplotlib.patches import Patch
 
 from ._plot_style import (
     FINISHED,
+    RESOLVED,
     STATUSES,
     Values,
     add_legend,
@@ -22,11 +23,11 @@ from ._plot_style import (
 from ._plot_suspects import mark_suspects, suspect_label
 
 # These are of most interest for the members that stopped, so a map does not hide them.
-_LIFETIMES = ("final_time", "steps")
+_LIFELONG = ("final_time", "steps", "closest_")
 _HATCH = "xxxx"
 
 
-def _over(axes: list[str], values: xr.DataArray) -> Values:
+def over(axes: list[str], values: xr.DataArray) -> Values:
     """The shape is that of `axes`, in rising order, and then one for all other members."""
     ordered = values.sortby(axes).transpose(*axes, ...)
     return np.reshape(ordered.values, (*ordered.shape[: len(axes)], -1))
@@ -38,7 +39,7 @@ def _median(values: Values) -> Values:
         return np.asarray(np.nanmedian(values, axis=-1))
 
 
-def _edges(axis: xr.DataArray) -> Values:
+def cell_edges(axis: xr.DataArray) -> Values:
     """Of the cells around an axis's points."""
     logarithmic = axis.attrs.get("logarithmic")
     points = np.sort(np.log(axis.values) if logarithmic else axis.values)
@@ -47,7 +48,7 @@ def _edges(axis: xr.DataArray) -> Values:
     return np.asarray(np.exp(edges) if logarithmic else edges)
 
 
-def _scale(axis: xr.DataArray) -> str:
+def scale_of(axis: xr.DataArray) -> str:
     return "log" if axis.attrs.get("logarithmic") else "linear"
 
 
@@ -59,15 +60,16 @@ def draw_map(
     grid: list[str],
 ) -> None:
     x, y = (variable[name] for name in grid[:2])
-    values, statuses = (_over([grid[1], grid[0]], each) for each in (variable, status))
-    shown = statuses >= FINISHED if variable.name in _LIFETIMES else statuses == FINISHED
+    values, statuses = (over([grid[1], grid[0]], each) for each in (variable, status))
+    is_lifelong = str(variable.name).startswith(_LIFELONG)
+    shown = statuses >= FINISHED if is_lifelong else np.isin(statuses, [FINISHED, RESOLVED])
     codes = [int(code) for code in np.unique(statuses[~shown])]
     hidden = 2 * shown.sum(axis=-1) < shown.shape[-1]
     cells = np.where(hidden, np.nan, _median(np.where(shown, values, np.nan)))
 
-    axes = figure.add_subplot(xscale=_scale(x), yscale=_scale(y))
+    axes = figure.add_subplot(xscale=scale_of(x), yscale=scale_of(y))
     axes.set(xlabel=label_of(x), ylabel=label_of(y))
-    edges = _edges(x), _edges(y)
+    edges = cell_edges(x), cell_edges(y)
     if np.isfinite(cells).any():
         norm, extend = Normalize(), "neither"
         if variable.name == "megno":
@@ -90,7 +92,7 @@ def draw_map(
         Patch(facecolor=STATUSES[code][1], edgecolor="0.3", label=status_label(code, statuses))
         for code in codes
     ]
-    rows, columns = np.nonzero(_over([grid[1], grid[0]], suspect).any(axis=-1))
+    rows, columns = np.nonzero(over([grid[1], grid[0]], suspect).any(axis=-1))
     size = float(np.clip(140 / max(x.size, y.size), 1.2, 5))  # Half a cell, in points.
     places = np.sort(x.values)[columns], np.sort(y.values)[rows]
     add_legend(axes, [*patches, *mark_suspects(axes, *places, int(suspect.sum()), size)])
@@ -105,9 +107,9 @@ def draw_curve(
 ) -> None:
     x = variable[grid[0]]
     points = np.sort(x.values)
-    values, statuses = (_over(grid[:1], each) for each in (variable, status))
+    values, statuses = (over(grid[:1], each) for each in (variable, status))
     values = np.where(statuses >= FINISHED, values, np.nan)
-    axes = figure.add_subplot(xscale=_scale(x))
+    axes = figure.add_subplot(xscale=scale_of(x))
     axes.set(xlabel=label_of(x), ylabel=label_of(variable))
     if is_logarithmic(variable, values):
         axes.set_yscale("log")
@@ -127,7 +129,7 @@ def draw_curve(
         if lost.size > 0:
             foot = axes.get_xaxis_transform()
             axes.plot(lost, np.full(lost.size, 0.02), marker="x", transform=foot, **style)
-    doubted = _over(grid[:1], suspect)
+    doubted = over(grid[:1], suspect)
     handles += mark_suspects(axes, across[doubted], values[doubted], int(doubted.sum()))
     add_legend(axes, handles)
 

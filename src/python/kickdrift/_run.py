@@ -1,23 +1,21 @@
 """Runs a sweep."""
 
 import operator
-import os
-import tempfile
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from . import _core
 from ._progress import Progress, ProgressDisplay
-from ._result import open_result
-from ._toml import document_text, quoting_lines, value_text
+from ._result import dataset_of, open_result
+from ._source import Source, StrPath, read_sweep
 
-StrPath = str | os.PathLike[str]
+_NON_FINITE = 7
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,7 +57,7 @@ class Options:
 
 
 def run(
-    source: StrPath | Mapping[str, Any],
+    source: Source,
     output: StrPath | None = None,
     *,
     overrides: Mapping[str, Any] | None = None,
@@ -70,59 +68,53 @@ def run(
     The result is also kept in the file `output`, if that is given. `overrides` changes single
     keys, as in `{"integrate.dt": 0.01}`; None removes one. `options` are those of `Options`.
     """
-    assignments = [
-        f"{key}={'' if value is None else value_text(value)}"
-        for key, value in (overrides or {}).items()
-    ]
-    if isinstance(source, Mapping):
-        file = Path("<dict>")
-        text = document_text(source)
-        with quoting_lines(text, file.name):
-            sweep = _core.Sweep.from_text(text, file, assignments)
-    else:
-        file = Path(source)
-        sweep = _core.Sweep.from_file(file, assignments)
-    return run_sweep(sweep, file, output, options)
+    return run_sweep(*read_sweep(source, overrides), output, options)
 
 
 def run_sweep(
     sweep: _core.Sweep, file: Path, output: StrPath | None, keywords: Mapping[str, Any]
 ) -> xr.Dataset:
-    options = Options(**{"keep_state": output is not None, **keywords})
-    with ExitStack() as stack:
+    options = Options(**keywords)
+    display = ProgressDisplay()
+
+    def report(*values: Any) -> None:
+        if callable(options.progress):
+            options.progress(Progress(*values))
+        elif options.progress:
+            display(Progress(*values))
+
+    def warn(text: str) -> None:
+        display.clear()
+        warnings.warn(text, stacklevel=4)
+
+    none_finite = _core.RunError(
+        "no member stayed finite. Look for bodies that meet, and try a shorter step, "
+        "softening or the regularized split"
+    )
+    try:
         if output is not None:
             path = Path(output)
-        elif options.resume:
-            raise _core.InputError("resume needs an output file to go on with")
-        else:
-            path = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "result.h5"
-        for source in [file, *(file.parent / name for name in sweep.input_paths())]:
-            if path.exists() and source.exists() and path.samefile(source):
-                raise _core.InputError(f"{path} is an input of this run; choose another output")
-
-        display = ProgressDisplay()
-        stack.callback(display.clear)
-
-        def report(*values: Any) -> None:
-            if callable(options.progress):
-                options.progress(Progress(*values))
-            elif options.progress:
-                display(Progress(*values))
-
-        def warn(text: str) -> None:
-            display.clear()
-            warnings.warn(text, stacklevel=4)
-
-        if not _core.run(sweep, path, options, report, warn):
-            raise _core.RunError(
-                "no member stayed finite. Look for bodies that meet, and try a shorter step, "
-                "softening or the regularized split"
-            )
-        try:
+            for source in [file, *(file.parent / name for name in sweep.input_paths())]:
+                if path.exists() and source.exists() and path.samefile(source):
+                    raise _core.InputError(f"{path} is an input of this run; choose another output")
+            if not _core.run(sweep, path, options, report, warn):
+                raise none_finite
             return open_result(path, variables=options.variables)
-        except ValueError as error:
-            if output is not None:
-                raise
-            # A misspelt name should not cost the only copy of the result.
-            warnings.warn(f"{error}. All are returned", stacklevel=3)
-            return open_result(path)
+        if options.resume:
+            raise _core.InputError("resume needs an output file to go on with")
+        prepared = _core.Prepared(sweep, options, warn)
+        attributes, datasets = prepared.describe()
+        wanted = [options.variables] if isinstance(options.variables, str) else options.variables
+        if missing := [
+            x for x in wanted or () if x not in (*datasets, "member", "axis", "transit")
+        ]:
+            warn(f"the result has no variable {missing[0]!r}. All are returned")
+            wanted = None
+        arrays = prepared.run(
+            np.empty(0), [] if wanted is None else ["status", *wanted], report, warn
+        )
+        if arrays["status"].size > 0 and (arrays["status"] == _NON_FINITE).all():
+            raise none_finite
+        return dataset_of(attributes, datasets, arrays, wanted)
+    finally:
+        display.clear()

@@ -68,6 +68,9 @@ class ListedForces {
   }
 
   Field<Real> central(Real t) const { return sum(Part::central, at<Real>(t)); }
+  Real gain(std::size_t i, Real t) const {
+    return model_ && model_->changes_masses ? at<Real>(t).gain[i] : 0;
+  }
   Real radius(std::size_t i, Real t) const { return at<Real>(t).radius[i]; }
 
   /// Of those bodies together, or of the last alone if it is `massless`, when q and v hold no

@@ -27,7 +27,7 @@ class Condition {
   /// Of a pair, in a step that starts at the time t.
   Condition(const Setup<Real>& setup, std::size_t i, std::size_t j, Real t) : setup_(&setup) {
     const double touching = setup.radius_at(i, t) + setup.radius_at(j, t);
-    limit = std::max({touching, setup.problem.stops.encounter, hill_limit(i, j)});
+    limit = std::max({touching, setup.stops.encounter, hill_limit(i, j)});
     cause = {limit == touching ? Status::collision : Status::encounter, static_cast<int>(i),
              static_cast<int>(j)};
     const Bodies<Real>& bodies = setup.bodies;
@@ -37,9 +37,7 @@ class Condition {
 
   /// Of an escape.
   Condition(const Setup<Real>& setup, std::size_t i)
-      : cause{Status::escape, static_cast<int>(i)},
-        limit(setup.problem.stops.escape),
-        setup_(&setup) {
+      : cause{Status::escape, static_cast<int>(i)}, limit(setup.stops.escape), setup_(&setup) {
     Real others = 0;
     for (const std::size_t j : setup.bodies.massive) {
       mu += setup.bodies.g * setup.bodies.mass[j];
@@ -137,7 +135,7 @@ class Condition {
   }
 
   double hill_limit(std::size_t i, std::size_t j) const {
-    const double multiple = setup_->problem.stops.encounter_hill;
+    const double multiple = setup_->stops.encounter_hill;
     if (multiple <= 0 || i == 0 || j == 0) {
       return 0;
     }

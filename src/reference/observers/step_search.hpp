@@ -3,8 +3,7 @@
 #include <map>
 #include <optional>
 
-#include "reference/observers/conditions.hpp"
-#include "reference/roots.hpp"
+#include "reference/observers/notes.hpp"
 
 namespace kickdrift::reference {
 
@@ -29,8 +28,10 @@ class StepSearch {
         whole_(whole),
         span_(magnitude(to.t - from.t)) {}
 
-  /// By time, up to the one that ends the member. Lowers `least` by what the pairs do until then.
-  std::vector<Event<Real>> events(bool follows_pairs, double& least) {
+  /// By time, up to the one that ends the member. Lowers `least` by what the pairs do until then,
+  /// and takes the `notes`.
+  std::vector<Event<Real>> events(bool follows_pairs, double& least, Notes<Real>& notes) {
+    const auto step = [this](Real share) -> const Phase<Real>& { return physical(share); };
     double unstopped = least;
     std::vector<Found> found;
     each_condition(follows_pairs, [&](const Condition<Real>& c) {
@@ -38,9 +39,10 @@ class StepSearch {
         found.push_back({c.cause, *share});
       }
     });
-    if (found.empty()) {
-      least = unstopped;
-      return {};
+    for (std::size_t i = 0; i < from_.q.size(); ++i) {
+      if (const auto share = from_.live[i] ? notes.element_stop(i, step) : std::nullopt) {
+        found.push_back({{Status::elements, static_cast<int>(i)}, *share});
+      }
     }
     std::ranges::stable_sort(found, {}, &Found::share);
     std::vector<Event<Real>> events;
@@ -56,6 +58,15 @@ class StepSearch {
         end = f.share;
         break;
       }
+    }
+    for (std::size_t i = 0; i < from_.q.size(); ++i) {
+      if (from_.live[i]) {
+        notes.follow(i, step, ends[i].value_or(end));
+      }
+    }
+    if (found.empty()) {
+      least = unstopped;
+      return {};
     }
     each_condition(follows_pairs, [&](Condition<Real> c) {
       c.limit = 0;
@@ -82,7 +93,7 @@ class StepSearch {
         }
       });
     }
-    for (std::size_t i = 0; setup_.problem.stops.escape > 0 && i < from_.q.size(); ++i) {
+    for (std::size_t i = 0; setup_.stops.escape > 0 && i < from_.q.size(); ++i) {
       if (from_.live[i]) {
         visit(Condition<Real>(setup_, i));
       }
