@@ -295,9 +295,9 @@ def all_contests() -> list[Contest]:
             "Transits", "ttvfast", "system", at_no_worse_error(measures.beside_ttvfast), (25, 25)
         ),
     ]
-    for name, goal in ("resolved", 1 / 1.1), ("extremes of e", 1 / 1.25):
+    for name, share in ("resolved", 1 / 1.1), ("extremes of e", 1 / 1.25):
         cost = bind(observer_cost, observer=name)
-        contests.append(Contest(f"With {name}", "no observer", "step", cost, (goal, goal)))
+        contests.append(Contest(f"With {name}", "no observer", "step", cost, (share, share)))
     for name, seconds in ("prepare", 1e-4), ("integrate", 5e-3):
         cost = bind(call_cost, function=name, allowed=seconds)
         contests.append(Contest(f"Python's {name}", "allowance", "call", cost, (1, 1)))

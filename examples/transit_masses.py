@@ -1,9 +1,10 @@
 """Recovers two planets' masses from made-up transit times. It needs `pip install emcee`."""
 
 import emcee
-import kickdrift
 import numpy as np
 from numpy.typing import NDArray
+
+import kickdrift
 
 Array = NDArray[np.float64]
 

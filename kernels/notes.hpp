@@ -7,6 +7,13 @@
 
 namespace kickdrift::kernels {
 
+/// Instantiating the observers only to drop them would add half to a run's own compilation.
+#if defined(KICKDRIFT_WITHOUT_NOTES)
+inline constexpr bool compiles_notes = false;
+#else
+inline constexpr bool compiles_notes = true;
+#endif
+
 inline constexpr int max_notes = 28;
 inline constexpr int max_targets = 12;
 

@@ -43,7 +43,7 @@ KD_FN void begin_watch(Team& team, const Program& program) {
     if (program.watch.pairs && program.whole) {
       share_least_separation(team);
     }
-    if constexpr (Flow::is_gravity) {
+    if constexpr (Flow::is_gravity && compiles_notes) {
       if (program.watch.notes.has_turning_points()) {
         begin_notes<Flow::has_kepler_drifts>(team, program, program.before.lag);
       }
@@ -119,7 +119,7 @@ KD_FN MaskOf<T> watch(Team& team, const Program& program, const MaskOf<T>& moved
       }
     }
   }
-  if constexpr (Flow::is_gravity && Team::has_paths) {
+  if constexpr (Flow::is_gravity && Team::has_paths && compiles_notes) {
     if (KD_SELDOM(program.watch.notes.count > 0)) {
       if constexpr (Flow::has_kepler_drifts) {
         if (program.watch.has_only_elements() && program.after.lag != 0) {

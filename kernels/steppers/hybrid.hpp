@@ -29,12 +29,14 @@ struct UntilClose {
       m.mode = select(enters, code_of<T>(Mode::kepler), m.mode);
     }
     const NoteLayout& layout = program.watch.notes;
-    if (layout.has_turning_points()) {
-      team.each([&](Body<T>& b) {
-        note_kick(layout, *b.book, select(enters, b.term.v, noted_kick(layout, *b.book)));
-      });
-      kernels::take_sample<Flow>(team, {});
-      begin_notes<true>(team, program, program.switching.open_kick);
+    if constexpr (compiles_notes) {
+      if (layout.has_turning_points()) {
+        team.each([&](Body<T>& b) {
+          note_kick(layout, *b.book, select(enters, b.term.v, noted_kick(layout, *b.book)));
+        });
+        kernels::take_sample<Flow>(team, {});
+        begin_notes<true>(team, program, program.switching.open_kick);
+      }
     }
     auto needs_host = T(0.0) < T(0.0);
     auto leaves = T(0.0) < T(program.whole ? 0.0 : 1.0);
@@ -53,14 +55,15 @@ struct UntilClose {
       m.clock_low = clock_low;
       advance_clock(m, m.h);
       ++taken;
-      if (KD_SELDOM(layout.count > 0)) {
-        kernels::take_sample<Flow>(team, {});
-        const Noted<T> noted =
-            take_notes<true>(team, program, program.switching.open_kick, T(0.0) == T(0.0));
-        needs_host = noted.needs_host;
-        leaves = noted.meets_element_stop || noted.is_resolved;
-      } else {
-        leaves = T(0.0) < T(0.0);
+      leaves = T(0.0) < T(0.0);
+      if constexpr (compiles_notes) {
+        if (KD_SELDOM(layout.count > 0)) {
+          kernels::take_sample<Flow>(team, {});
+          const Noted<T> noted =
+              take_notes<true>(team, program, program.switching.open_kick, T(0.0) == T(0.0));
+          needs_host = noted.needs_host;
+          leaves = noted.meets_element_stop || noted.is_resolved;
+        }
       }
       leaves = look_ahead(team, program, escape2) || leaves;
       arrives = would_pass_goal(m);

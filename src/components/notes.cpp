@@ -28,7 +28,8 @@ struct Sorted {
       : places(problem.bodies) {
     const std::size_t first = member * problem.bodies;
     std::iota(places.begin(), places.end(), 0);
-    std::ranges::stable_partition(places, [&](int i) { return mass[first + i].hi != 0; });
+    std::stable_partition(places.begin(), places.end(),
+                          [&](int i) { return mass[first + i].hi != 0; });
     for (const int place : places) {
       const std::size_t at = first + place;
       Point<long double>& b = system.bodies.emplace_back();

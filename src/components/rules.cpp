@@ -430,7 +430,7 @@ const Rule table[] = {
      "[Measures](measuring.md), `resolved` and the stops on elements | Gravity, at most 12 "
      "targets, and "
      "27 numbers in all: 2 for each extreme and target and for `resolved`, 4 for the stops on "
-     "elements, 5 for transits, and in the Kepler and hybrid splits 3 for any turning points",
+     "elements, 5 for transits, and 3 more with any of `r`, `z`, `closest` and `transits`",
      too_many_notes},
     {"stop", "resolved", "`resolved` | At most 6 bodies, which in the hybrid split all have mass",
      [](R r) { return r.problem.stops.resolved > 0 ? unfit_for_scattering(r) : Text(); }},

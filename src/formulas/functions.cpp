@@ -136,6 +136,7 @@ Formula if_else(F condition, F if_not_zero, F if_zero) {
 
 std::vector<std::string> function_names() {
   std::vector<std::string> names;
+  names.reserve(unary_functions.size() + binary_functions.size());
   for (const auto& entry : unary_functions) {
     names.push_back(entry.first);
   }

@@ -97,6 +97,7 @@ class Writer {
       }
     }
     std::vector<Draft> list;
+    list.reserve(drafts.size());
     for (auto& entry : drafts) {
       list.push_back(std::move(entry.second));
     }

@@ -11,7 +11,10 @@ kickdrift_library(input
           cell.cpp dates.cpp ecsv.cpp table.cpp table_layout.cpp unit_conversion.cpp unit_notes.cpp
           units.cpp
           body_columns.cpp body_table.cpp bound_column.cpp frame.cpp horizons.cpp quantities.cpp
-          angle_spread.cpp table_warnings.cpp
+          angle_spread.cpp row_condition.cpp table_warnings.cpp
+          formats/astdys.cpp formats/formats.cpp formats/jpl_elements.cpp formats/mercury.cpp
+          formats/mpc_comets.cpp formats/mpcorb.cpp formats/sorcha.cpp formats/swifter.cpp
+          formats/translation.cpp
   PUBLIC kickdrift_core fmt::fmt
   PRIVATE Iconv::Iconv muparser::muparser tomlplusplus::tomlplusplus ${YAML_LIBRARY})
 target_include_directories(kickdrift_input SYSTEM PRIVATE ${YAML_INCLUDE_DIR})

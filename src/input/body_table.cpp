@@ -1,11 +1,15 @@
 #include "input/body_table.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <numbers>
 #include <set>
 
 #include "input/body_columns.hpp"
 #include "input/dates.hpp"
+#include "input/formats/formats.hpp"
 #include "input/horizons.hpp"
+#include "input/row_condition.hpp"
 #include "input/table.hpp"
 #include "input/table_warnings.hpp"
 #include "input/text.hpp"
@@ -16,22 +20,34 @@ namespace {
 /// Turns the rows of a table into bodies.
 class RowReader {
  public:
-  RowReader(const Table& table, const BodyColumns& columns, const BodyTableOptions& options)
-      : table_(table), columns_(columns), options_(options), wanted_(options.epoch) {
+  RowReader(const Table& table, const BodyColumns& columns, const BodyTableOptions& options,
+            const UnitSystem* units)
+      : table_(table),
+        columns_(columns),
+        options_(options),
+        au_(*factor_to(units != nullptr ? units : find_unit_system("au-day-msun"),
+                       *find_unit("au"))),
+        wanted_(options.epoch) {
     for (const Field field : all_fields) {
       bound_[field] = columns.find(name_of(field));
     }
     if (wanted_ && columns.in_days) {
       wanted_ = compact_date(*wanted_).value_or(*wanted_);
     }
+    if (!options.where.empty()) {
+      condition_.emplace(table, columns, options);
+    }
   }
 
-  /// False if the row belongs to another epoch than the one asked for.
+  /// False if the row belongs to another epoch than the one asked for, or fails the condition.
   bool select(std::size_t index) {
     table_.read_row(index, row_);
     const BoundColumn* column = columns_.find("epoch");
-    if (column == nullptr ||
-        (index == 0 && (columns_.elements ? is_central_row() : !filled(column)))) {
+    const bool is_central = index == 0 && columns_.elements && is_central_row();
+    if (condition_ && !is_central && !condition_->holds(row_)) {
+      return false;
+    }
+    if (column == nullptr || is_central || (index == 0 && !columns_.elements && !filled(column))) {
       epoch_ = column == nullptr ? wanted_ : std::nullopt;
       return true;
     }
@@ -52,7 +68,9 @@ class RowReader {
           "mixed epochs: this row is at {} and the first at {}; keep the rows of one "
           "with the key 'epoch'{}",
           shown(cell), shown(*first_epoch_cell_),
-          columns_.small_bodies ? ", and add propagate = true to move the others to it" : "");
+          is_catalogue() && columns_.elements
+              ? ", and add propagate = true to move the others to it"
+              : "");
     }
     return true;
   }
@@ -70,6 +88,11 @@ class RowReader {
       body.values[Field::m] = to_wide(value(*gm) / options_.gravitational_constant);
     }
     if (!columns_.elements) {
+      if (is_moved()) {
+        row_.place.fail(
+            "propagate moves only elements, and this Cartesian row is of another epoch; leave "
+            "propagate out");
+      }
       for (const Field field : cartesian_fields) {
         read_into(body, field);
       }
@@ -81,8 +104,18 @@ class RowReader {
 
   std::optional<Quad> epoch() const { return wanted_ ? wanted_ : first_epoch_; }
   const std::vector<std::string>& warnings() const { return warnings_; }
+  bool is_catalogue() const { return columns_.small_bodies || options_.is_heliocentric; }
 
  private:
+  bool is_moved() const { return options_.propagate && epoch_ && !same_epoch(*epoch_, *wanted_); }
+
+  /// About one solar mass, in degrees a day.
+  double mean_motion(const TableBody& body) const {
+    const double a =
+        std::abs(static_cast<double>(widen(body.values[Field::a].value_or(Wide())) / au_));
+    return 0.01720209895 * 180 / std::numbers::pi / (a * std::sqrt(a));
+  }
+
   bool is_first_doubt(const BoundColumn& column) { return doubted_.insert(column.index).second; }
 
   bool filled(const BoundColumn* column) const {
@@ -159,7 +192,7 @@ class RowReader {
     const auto is_given = [&](Field field) {
       return filled(bound_[field]) && value(*bound_[field]) != 0;
     };
-    if (columns_.small_bodies || std::any_of(size_fields.begin(), size_fields.end(), is_given)) {
+    if (is_catalogue() || std::any_of(size_fields.begin(), size_fields.end(), is_given)) {
       return false;
     }
     const bool massive =
@@ -193,13 +226,17 @@ class RowReader {
     const Field phase = choose_among(phase_fields);
     const BoundColumn* tp = columns_.find("tp");
     const BoundColumn* longitude = columns_.find("mean_longitude");
-    const bool moved = options_.propagate && epoch_ && !same_epoch(*epoch_, *wanted_);
+    const bool moved = is_moved();
     const bool other = filled(bound_[phase]) || options_.fill[phase] || longitude != nullptr;
     if (const BoundColumn* epoch = columns_.find("epoch"); tp && epoch && !epoch_ && !other) {
       epoch_ = date(*epoch);  // Refuses it, and says why.
     }
     if (tp != nullptr && epoch_ && (moved || (open && filled(tp)) || !other)) {
       body.values[Field::time_since_peri] = to_wide(time_since(*tp, moved ? *wanted_ : *epoch_));
+    } else if (moved && body.values[Field::a] && filled(bound_[Field::mean_anomaly])) {
+      body.values[Field::mean_anomaly] =
+          to_wide(value(*bound_[Field::mean_anomaly]) +
+                  mean_motion(body) * days_between(*epoch_, *wanted_));
     } else if (moved) {
       row_.place.fail("propagate needs the time of pericentre; export the column 'tp' too");
     } else if (longitude != nullptr && !filled(bound_[phase])) {
@@ -217,6 +254,8 @@ class RowReader {
   const Table& table_;
   const BodyColumns& columns_;
   const BodyTableOptions& options_;
+  Quad au_;  ///< In the run's units.
+  std::optional<RowCondition> condition_;
   std::optional<Quad> wanted_;  ///< The epoch that the run file asks for.
   PerField<const BoundColumn*> bound_;
   Table::Row row_;
@@ -227,20 +266,16 @@ class RowReader {
   std::vector<std::string> warnings_;
 };
 
-}  // namespace
-
-BodyTableReport read_body_table(std::string_view text, const Place& file,
-                                const BodyTableOptions& options, UnitConversion& units,
-                                const BodySink& sink) {
-  if (is_horizons(text)) {
-    return read_horizons(text, file, options, units, sink);
-  }
+BodyTableReport read_rows(std::string_view text, const Place& file, const BodyTableOptions& options,
+                          UnitConversion& units, const BodySink& sink) {
   const Table table(text, file, options.table);
   const BodyColumns columns = bind_columns(table, options, units);
-  if (options.propagate && (!columns.small_bodies || !options.epoch)) {
-    file.fail("propagate needs the key 'epoch', and an export of JPL's small-body database");
+  RowReader reader(table, columns, options, units.target());
+  if (options.propagate && (!reader.is_catalogue() || !options.epoch)) {
+    file.fail(
+        "propagate needs the key 'epoch', and an export of JPL's small-body database or another "
+        "catalogue of heliocentric orbits");
   }
-  RowReader reader(table, columns, options);
   bool any = false;
   for (std::size_t index = 0; index < table.rows(); ++index) {
     if (reader.select(index)) {
@@ -249,14 +284,18 @@ BodyTableReport read_body_table(std::string_view text, const Place& file,
     }
   }
   if (!any) {
-    file.fail("no row is at epoch = {}", static_cast<double>(*options.epoch));
+    file.fail(
+        "no row {}{}{}",
+        options.epoch ? fmt::format("is at epoch = {}", static_cast<double>(*options.epoch)) : "",
+        options.epoch && !options.where.empty() ? " and " : "",
+        options.where.empty() ? "" : "meets where = " + shown(options.where));
   }
   Frame frame;
   frame.epoch = reader.epoch();
   frame.place = table.header_place();
+  frame.center = reader.is_catalogue() ? "Sun" : "";
   if (columns.small_bodies) {
-    frame.center = "Sun";
-    frame.plane = "ecliptic of J2000";
+    frame.plane = ecliptic_of_j2000;
     frame.time_scale = "TDB";
   }
   BodyTableReport report = {{frame}, table.warnings()};
@@ -264,7 +303,41 @@ BodyTableReport read_body_table(std::string_view text, const Place& file,
        {reader.warnings(), body_table_warnings(table, columns, options, units.target())}) {
     report.warnings.insert(report.warnings.end(), more.begin(), more.end());
   }
+  report.is_heliocentric = options.is_heliocentric;
   return report;
+}
+
+BodyTableReport read_translation(const Translation& rows, const Place& file,
+                                 BodyTableOptions options, UnitConversion& units,
+                                 const BodySink& sink) {
+  if (rows.first_line == 0) {
+    file.fail("the file holds no body; leave it out");
+  }
+  options.table = {',', '.', rows.first_line - 1, rows.columns};
+  options.is_heliocentric = rows.is_heliocentric;
+  BodyTableReport report = read_rows(rows.text, file, options, units, sink);
+  report.frames[0].plane = rows.plane;
+  report.frames[0].place = file.at_line(rows.first_line);
+  report.units = rows.units;
+  report.warnings.insert(report.warnings.end(), rows.warnings.begin(), rows.warnings.end());
+  return report;
+}
+
+}  // namespace
+
+BodyTableReport read_body_table(std::string_view text, const Place& file,
+                                const BodyTableOptions& options, UnitConversion& units,
+                                const BodySink& sink) {
+  const FileFormat format = format_of(text, file, options);
+  if (format.translate != nullptr) {
+    return read_translation(format.translate(text, file, options), file, options, units, sink);
+  }
+  if (format.name == "horizons") {
+    return read_horizons(text, file, options, units, sink);
+  }
+  return read_rows(text, file,
+                   format.name == "sorcha" ? with_sorcha_defaults(text, options) : options, units,
+                   sink);
 }
 
 }  // namespace kickdrift

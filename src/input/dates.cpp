@@ -10,7 +10,6 @@
 #include "input/text.hpp"
 
 namespace kickdrift {
-namespace {
 
 std::optional<Quad> julian_date(int year, int month, Quad day) {
   if (month < 1 || month > 12 || day < 1 || day >= 32 || year < -4712) {
@@ -27,6 +26,8 @@ std::optional<Quad> julian_date(int year, int month, Quad day) {
   const int days = 365 * years + years / 4 + (153 * ((month + 9) % 12) + 2) / 5 - 32083;
   return days + (gregorian ? 38 - years / 100 + years / 400 : 0) + day - 0.5;
 }
+
+namespace {
 
 /// Takes the parts of a date from the front of a text.
 class DateScanner {

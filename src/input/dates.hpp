@@ -10,6 +10,9 @@ namespace kickdrift {
 /// The Julian date at which the modified ones start.
 inline constexpr double modified_julian_origin = 2400000.5;
 
+/// None if there is no such day.
+std::optional<Quad> julian_date(int year, int month, Quad day);
+
 /// The Julian date of "2023-06-07.5", "2023-06-07T12:00:00" or "2023 Jun 7". The year comes first.
 /// As at JPL, a date before 1582-10-15 is in the Julian calendar.
 std::optional<Quad> calendar_date(std::string_view text);

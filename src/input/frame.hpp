@@ -8,6 +8,8 @@
 
 namespace kickdrift {
 
+inline constexpr const char* ecliptic_of_j2000 = "ecliptic of J2000";
+
 /// What a file says of its coordinates; empty where it says nothing.
 struct Frame {
   std::string center;

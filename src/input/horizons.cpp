@@ -270,9 +270,9 @@ BodyTableReport read_horizons(std::string_view text, const Place& file,
                               const BodyTableOptions& options, UnitConversion& units,
                               const BodySink& sink) {
   if (options.propagate || !options.headings.empty() || !options.units.empty() ||
-      !options.table.columns.empty()) {
+      !options.table.columns.empty() || !options.where.empty()) {
     file.fail(
-        "a Horizons file states its own columns and units; remove 'columns', 'units' and "
+        "a Horizons file states its own columns and units; remove 'columns', 'units', 'where' and "
         "'propagate'");
   }
   BodyTableReport report;

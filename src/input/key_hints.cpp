@@ -209,7 +209,7 @@ std::string hint_by_synonym_spelling(std::string_view word, const std::vector<st
 
 std::string key_hint(std::string_view word, const std::vector<std::string>& valid,
                      HintScope scope) {
-  if (holds(valid, lower_case(word))) {
+  if (word.size() > 1 && holds(valid, lower_case(word))) {  // M and Q are not m and q.
     return did_you_mean(word, valid);
   }
   const std::vector<Synonyms> meanings = meanings_of(word);

@@ -107,7 +107,8 @@ class TableInspector {
       return columns_.find(name_of(field)) != nullptr || options_.fill[field];
     };
     std::vector<std::string> zero;
-    if (!known(Field::m) && !columns_.find("gm") && !columns_.small_bodies) {
+    if (!known(Field::m) && !columns_.find("gm") && !columns_.small_bodies &&
+        !options_.is_heliocentric) {
       zero.emplace_back("m");
     }
     for (const Field field : shape_fields) {

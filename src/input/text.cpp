@@ -67,7 +67,8 @@ void refuse_binary_formats(std::string_view bytes, const Place& file) {
   };
   constexpr std::string_view workbook =
       "this is a workbook or an archive, not text; save it as CSV";
-  constexpr std::string_view compressed = "this file is compressed; unpack it first";
+  constexpr std::string_view compressed =
+      "this file is compressed; unpack it first, with gunzip, bunzip2, unxz or unzstd";
   constexpr auto formats = std::to_array<Format>(
       {{"PK\x03\x04", workbook},
        {"\xD0\xCF\x11\xE0", workbook},
@@ -187,6 +188,9 @@ std::string_view trimmed(std::string_view text) {
   constexpr std::array blanks = {
       " "sv, "\t"sv, "\n"sv, "\xC2\xA0"sv, "\xE2\x80\xAF"sv, "\xE2\x80\x8B"sv, utf8_mark};
   const auto is_solid = [](char c) { return c > ' ' && c < 127; };
+  // Fixed columns have many plain spaces, which are quicker to take alone.
+  text.remove_prefix(std::min(text.find_first_not_of(' '), text.size()));
+  text.remove_suffix(text.size() - (text.find_last_not_of(' ') + 1));
   for (std::size_t before = 0; before != text.size();) {
     if (text.empty() || (is_solid(text.front()) && is_solid(text.back()))) {
       break;

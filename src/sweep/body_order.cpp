@@ -18,6 +18,8 @@ bool needs_primary(const BodyRule& rule) {
 }
 
 void attach_to_centers(std::vector<DraftBody>& bodies) {
+  const auto star = std::ranges::find_if(
+      bodies, [](const DraftBody& body) { return !body.needs_center && body.rule.has(Field::m); });
   std::unordered_map<std::string, std::string> body_at_center;
   for (DraftBody& body : bodies) {
     if (body.center.empty() || !body.around.empty()) {
@@ -31,6 +33,14 @@ void attach_to_centers(std::vector<DraftBody>& bodies) {
     }
     const std::string& primary = body_at_center[body.center];
     body.around = primary != body.name ? primary : "";
+    if (primary.empty() && body.needs_center) {
+      if (star == bodies.end()) {
+        body.rule.place.fail(
+            "the file's orbits are about a star that it does not hold; add a [[body]] with name = "
+            "\"Sun\" and m = 1");
+      }
+      body.around = star->name;
+    }
   }
 }
 

@@ -50,7 +50,8 @@ class ForceCheck : public MemberCheck {
     }
     std::vector<int> order(problem().bodies);
     std::iota(order.begin(), order.end(), 0);
-    std::ranges::stable_partition(order, [&](int body) { return system.mass(body) != 0; });
+    std::stable_partition(order.begin(), order.end(),
+                          [&](int body) { return system.mass(body) != 0; });
     const components::MemberFacts facts =
         components::facts_of(problem(), system.members(), system.row(), {}, order);
     const System<long double> start = system_of(system, order);

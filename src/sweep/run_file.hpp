@@ -31,6 +31,7 @@ struct DraftBody {
   std::string around;  ///< Empty for the default.
   /// The origin of a JPL file, which is the primary if a body has that name.
   std::string center;
+  bool needs_center = false;  ///< If no body has that name, the first with a mass stands in.
   /// What stored elements are about, where the state is given from the origin.
   std::int32_t reported_primary = 0;
   bool as_pair = false;

@@ -5,6 +5,7 @@
 
 #include "input/body_table.hpp"
 #include "input/dates.hpp"
+#include "input/formats/formats.hpp"
 #include "input/limits.hpp"
 #include "input/quantities.hpp"
 #include "sweep/body_checks.hpp"
@@ -37,6 +38,13 @@ bool leaves_star_at_origin(const RunFile& file) {
 
 BodyTableOptions read_body_options(RunFile& file, const Node& node) {
   BodyTableOptions options;
+  if (const Node* format = node.find("format")) {
+    options.format = format_names()[as_choice(*format, format_names())];
+  }
+  if (const Node* where = node.find("where")) {
+    options.where = as_text(*where);
+    options.where_place = where->place;
+  }
   options.headings = texts_by_quantity(node.find("columns"));
   options.units = texts_by_quantity(node.find("units"));
   options.propagate = flag_or(node, "propagate", false);
@@ -115,10 +123,13 @@ void read_body_tables(RunFile& file, std::vector<DraftBody>& bodies) {
   }
   UnitConversion units(file.units);
   std::vector<Frame> frames;
+  EarlierTables before;
   for (const Node* node : one_or_many(tables)) {
-    const NamedTable table = open_table(file, *node, {"units", "epoch", "propagate", "around"});
+    const NamedTable table =
+        open_table(file, *node, {"units", "epoch", "propagate", "around", "format", "where"});
     BodyTableOptions options = read_body_options(file, *node);
     options.table = table.options;
+    options.earlier = before;
     const std::size_t first = bodies.size();
     BodyTableReport report = read_body_table(
         table.content.text, table.place, options, units,
@@ -133,6 +144,7 @@ void read_body_tables(RunFile& file, std::vector<DraftBody>& bodies) {
           around != nullptr && (body.name == around->text || (i == 0 && around->text == "inner"));
       body.around = around != nullptr && !is_primary ? as_text(*around) : "";
       body.center = frame.center;
+      body.needs_center = report.is_heliocentric;
       foreign_names = foreign_names || !is_ascii(body.name);
     }
     if (around != nullptr) {
@@ -142,6 +154,8 @@ void read_body_tables(RunFile& file, std::vector<DraftBody>& bodies) {
       require_same_frame(earlier, frame);
     }
     frames.push_back(frame);
+    before = {false, frame.epoch ? frame.epoch : before.epoch,
+              report.units.first.empty() ? before.units : report.units};
     if (table.content.guessed && foreign_names) {
       report.warnings.push_back(table.place.say(
           "the file is not UTF-8, so its names were read as Windows-1252; if they look wrong, set "

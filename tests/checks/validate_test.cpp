@@ -95,7 +95,10 @@ TEST(Validate, CatchesAWrongValueInAnyMeasure) {
   EXPECT_TRUE(validated(measured).passed());
   for (const auto& measure : integrate(*honest(), measured.problem, measured.members).measures) {
     FaultyBackend faulty({.in_outcomes = [&](Outcomes& outcomes) {
-      std::ranges::for_each(outcomes.measures.at(measure.first), [](double& x) { x *= 1.1; });
+      if (const auto found = outcomes.measures.find(measure.first);
+          found != outcomes.measures.end()) {
+        std::ranges::for_each(found->second, [](double& x) { x *= 1.1; });
+      }
     }});
     const Validation result = validate(measured, faulty, honest().get(), quick);
     EXPECT_FALSE(result.passed()) << measure.first;

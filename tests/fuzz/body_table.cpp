@@ -1,10 +1,12 @@
 #include "harness.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
-  const std::array<std::string, 5> keys = {
-      "", ", decimal = ',', fill = { m = 0, mean_anomaly = 1 }",
-      ", epoch = 2460000.5, propagate = true", ", columns = ['m', 'x', 'y', 'vx', 'vy']",
-      ", columns = { node = 'Omega' }, around = 'Sun'"};
+  const std::array<std::string, 6> keys = {"",
+                                           ", decimal = ',', fill = { m = 0, mean_anomaly = 1 }",
+                                           ", epoch = 2460000.5, propagate = true",
+                                           ", columns = ['m', 'x', 'y', 'vx', 'vy']",
+                                           ", columns = { node = 'Omega' }, around = 'Sun'",
+                                           ", where = 'e < 0.5'"};
   for (const std::string& key : keys) {
     kickdrift::fuzz::read_as_table(
         data, size,

@@ -22,7 +22,7 @@ Sweep with_force(const std::string& keys, const std::string& track = "",
 }
 
 TEST(Forces, AreRefusedWithTheCauseAndThePlace) {
-  for (const auto& [keys, cause] : std::vector<std::pair<const char*, const char*>>{
+  for (const auto& slip : std::vector<std::pair<const char*, const char*>>{
            {"kind = 'oblatenes'", "did you mean 'oblateness'"},
            {"kind = 'modify_orbits_forces'", "did you mean 'migration'"},
            {"kind = 'oblateness'\nJ2 = 1e-3", "did you mean 'j2'"},
@@ -48,7 +48,7 @@ TEST(Forces, AreRefusedWithTheCauseAndThePlace) {
            {"kind = 'potential'\nformula = 'vx^2'", "cannot depend on 'vx'"},
            {"kind = 'potential'\nformula = 'k * r'", "run.toml:6"},
            {"kind = 'potential'\nformula = 'log(-r)'", "run.toml:6: formula is not finite"}}) {
-    EXPECT_REFUSED(with_force(keys), cause) << keys;
+    EXPECT_REFUSED(with_force(slip.first), slip.second) << slip.first;
   }
   EXPECT_REFUSED(with_force("kind = 'post-newtonian'", "", "gr = true, c = 99"), "leave out gr");
   EXPECT_REFUSED(with_force("kind = 'milky-way'", "", "G = 2"), "give units");
@@ -85,14 +85,14 @@ TEST(Tracks, AreRefusedWithTheCauseAndThePlace) {
   const std::string wind =
       "kind = 'mass-loss'\non = 'Sun'\nm = {track = 't.csv', time = 'age', column = 'mass'}";
   EXPECT_THAT(with_force(wind, "age,mass\n10,0.5\n0,1\n").plan().warnings, testing::IsEmpty());
-  for (const auto& [track, cause] : std::vector<std::pair<const char*, const char*>>{
+  for (const auto& slip : std::vector<std::pair<const char*, const char*>>{
            {"age,mass\n0,1\n9,0.5\n", "covers the times 0 to 9, but the run goes from 0 to 10"},
            {"age,mass\n0,1\n5,0.9\n5,0.8\n10,0.5\n", "t.csv:4: the time 5 follows 5"},
            {"age,mass\n0,1\n10,-1\n", "t.csv:3: m = -1"},
            {"age,mass\n0,1\n5,\n10,1\n", "t.csv:3"},
            {"age,mass\n0,1\n", "two rows or more"},
            {"age,masss\n0,1\n10,1\n", "did you mean 'masss'"}}) {
-    EXPECT_REFUSED(with_force(wind, track), cause) << track;
+    EXPECT_REFUSED(with_force(wind, slip.first), slip.second) << slip.first;
   }
 }
 

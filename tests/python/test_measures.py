@@ -1,10 +1,11 @@
 import runpy
 import tempfile
 
-import kickdrift
 import numpy as np
 import pandas as pd
 import pytest
+
+import kickdrift
 
 
 @pytest.fixture

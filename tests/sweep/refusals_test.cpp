@@ -63,29 +63,30 @@ TEST(Refusals, OfBodiesNameTheBodyAndTheValue) {
 }
 
 TEST(Refusals, OfValuesComeBeforeAnyMemberIsRun) {
-  expect_refusals(star + "[[body]]\nname = 'b'\n",
-                  {{"a = 1\ne = { grid = [0, 1.2], n = 100000 }", "is a hyperbola"},
-                   {"a = { values = [1, 0, 2] }", "a = 0"},
-                   {"a = 1\ne = 'p * q'\n[parameters]\np = { grid = [1, 0], n = 300 }\nq = { grid "
-                    "= [0, 1.001], n = 300 }",
-                    "(in member 299, p = 1, q = 1.001)"},
-                   {"a = 1\nm = { uniform = [-2, -1] }", "negative"},
-                   {"a = { grid = [1, 2] }", "needs the key 'n'"},
-                   {"a = { grid = [1, 2], n = 2.5 }", "whole number"},
-                   {"a = { grid = [0, 2], n = 2, log = true }", "logarithmic"},
-                   {"a = { values = [] }", "one number or more"},
-                   {"a = [1, 2]", "{ values = [...] }"},
-                   {"a = { uniform = [2, 1] }", "lower end first"},
-                   {"a = { log_uniform = [0, 1] }", "above zero"},
-                   {"a = { normal = [1, -1] }", "sigma"},
-                   {"a = 'ration'\n[parameters]\nratio = 2", "did you mean 'ratio'?"},
-                   {"a = 'p'\n[parameters]\np = 'q'\nq = 'p'", "depends on itself"},
-                   {"a = '1,5'", "decimal point"},
-                   {"a = 'pi = 3'", "may hold only"},
-                   {"a = '2 *'", "not a number or an expression"},
-                   {"a = 'sqrt(-1)'", "finite"},
-                   {"a = 1\n[stop]\nescape = 'p'\n[parameters]\np = { values = [1, 2] }",
-                    "same for every member"}});
+  expect_refusals(
+      star + "[[body]]\nname = 'b'\n",
+      {{"a = 1\ne = { grid = [0, 1.2], n = 100000 }", "is a hyperbola"},
+       {"a = { values = [1, 0, 2] }", "a = 0"},
+       {"a = 1\ne = 'p * q'\n[parameters]\np = { grid = [1, 0], n = 300 }\nq = { grid "
+        "= [0, 1.001], n = 300 }",
+        "(in member 299, p = 1, q = 1.001)"},
+       {"a = 1\nm = { uniform = [-2, -1] }", "negative"},
+       {"a = { grid = [1, 2] }", "needs the key 'n'"},
+       {"a = { grid = [1, 2], n = 2.5 }", "whole number"},
+       {"a = { grid = [0, 2], n = 2, log = true }", "logarithmic"},
+       {"a = { values = [] }", "one number or more"},
+       {"a = [1, 2]", "{ values = [...] }"},
+       {"a = { uniform = [2, 1] }", "lower end first"},
+       {"a = { log_uniform = [0, 1] }", "above zero"},
+       {"a = { normal = [1, -1] }", "sigma"},
+       {"a = 'ration'\n[parameters]\nratio = 2", "did you mean 'ratio'?"},
+       {"a = 'p'\n[parameters]\np = 'q'\nq = 'p'", "depends on itself"},
+       {"a = '1,5'", "decimal point"},
+       {"a = 'pi = 3'", "may hold only"},
+       {"a = '2 *'", "not a number or an expression"},
+       {"a = 'sqrt(-1)'", "finite"},
+       {"a = 1\n[output]\ncheckpoint_seconds = 'p'\n[parameters]\np = { values = [1, 2] }",
+        "same for every member"}});
 }
 
 TEST(Refusals, OfSettingsThatMeanNothingTogether) {

@@ -131,7 +131,7 @@ struct Part {
   std::vector<const char*> headers;
 };
 
-constexpr const char* source_form = R"(#include "kernels/tape.hpp"
+constexpr const char* source_form = R"({definitions}#include "kernels/tape.hpp"
 
 namespace kickdrift::kernels {{
 {forces}}}
@@ -185,6 +185,8 @@ KernelSource kernel_source(const Routine& routine) {
   }
   return {
       fmt::format(fmt::runtime(source_form), fmt::arg("includes", includes),
+                  fmt::arg("definitions",
+                           p.watch.notes.count == 0 ? "#define KICKDRIFT_WITHOUT_NOTES\n" : ""),
                   fmt::arg("forces", known_forces(p.forces)),
                   fmt::arg("threads", per_body ? "max_block_bodies" : "per_member_threads"),
                   fmt::arg("name", compiled_kernel_name),

@@ -35,7 +35,9 @@ class Sweep:
     def input_paths(self) -> list[Path]: ...
 
 class Prepared:
-    def __init__(self, sweep: Sweep, options: Options, on_warning: Callable[[str], object], /) -> None: ...
+    def __init__(
+        self, sweep: Sweep, options: Options, on_warning: Callable[[str], object], /
+    ) -> None: ...
     def run(
         self,
         inputs: NDArray[np.float64],

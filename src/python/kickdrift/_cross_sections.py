@@ -85,9 +85,10 @@ def _areas(data: xr.Dataset) -> tuple[Any, list[str]]:
             edges = np.concatenate([points[:1], (points[1:] + points[:-1]) / 2, points[-1:]])
             rings = np.pi * np.diff(edges**2)[np.argsort(np.argsort(b.values))]
             return b.copy(data=rings).rename("area"), [str(b.name)]
-        for law, index in ("uniform", 0), ("log_uniform", -1), ("power", form.get("index")):
+        indices: dict[str, Any] = {"uniform": 0, "log_uniform": -1, "power": form.get("index")}
+        for law, index in indices.items():
             if law in form and all(isinstance(x, int | float) for x in [*form[law], index]):
-                low, high, power = *form[law], index + 1
+                (low, high), power = form[law], index + 1
                 total = np.log(high / low) if power == 0 else (high**power - low**power) / power
                 return 2 * np.pi * total * b ** (1 - index), []
     raise ValueError(
