@@ -99,13 +99,20 @@ def test_each_scheme_family_is_built():
 
 
 def test_tables_and_results_give_bodies():
-    tables, changes, restart = blocks("tables.md", "toml")
+    tables, changes, catalogue, restart = blocks("tables.md", "toml")
     Path("planets.csv").write_text("name,m,x,y,vx,vy\nSun,1,0,0,0,0\nJupiter,1e-3,5,0,0,0.008\n")
     Path("debris.dat").write_text("2 0 0 0 0 0.012 0\n")
     step = "integrate = { dt = 1, t_end = 1 }\n"
     Path("tables.toml").write_text(step + tables + changes)
     shell("kickdrift run tables.toml")
     assert xr.load_dataset("tables.h5").mass.shape == (50, 4)
+
+    row = (ROOT / "tests/fuzz/seeds/body_table/mpcorb.txt").read_text()
+    near = row.replace("99001", "99002").replace("2.5000000", "1.2000000")
+    Path("MPCORB.DAT").write_text(row + near)
+    Path("near.toml").write_text(step + catalogue)
+    shell("kickdrift run near.toml")
+    assert xr.load_dataset("near.h5").body.values.tolist() == ["Sun", "99002"]
 
     Path("again.toml").write_text(step + restart)
     shell(f"kickdrift run '{ROOT}/examples/megno-map.toml' --set integrate.t_end=0.04")
